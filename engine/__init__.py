@@ -1,0 +1,1 @@
+"""The mathematics of study design: models, information, search and fitting."""

@@ -1,0 +1,1 @@
+"""The equation language: parsing, exact derivatives and evaluation."""

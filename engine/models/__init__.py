@@ -1,0 +1,1 @@
+"""PK/PD models: their equations, and predictions with sensitivities."""

@@ -1,0 +1,93 @@
+"""Predictions and their exact sensitivities, by whichever solver suits the model."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from engine import capacity
+from engine.arrays import Floats
+from engine.design import Regimen
+from engine.errors import InputError
+from engine.models.linear import LinearSolver
+from engine.models.ode import NOT_FINITE, OdeSolver
+from engine.models.system import System
+from engine.monitor import Monitor
+from engine.problem import Problem
+
+# Sets are solved in batches of about this many dose-time pairs, so that cancelling is prompt.
+_BATCH_WORK = 200_000
+
+
+@dataclass(frozen=True)
+class Prediction:
+    values: Floats  # [set, readout, time]
+    gradients: Floats  # [set, readout, estimated parameter, time]
+    failures: dict[int, str]  # why a set could not be solved; its numbers are then all zero
+
+
+class Predictor:
+    def __init__(
+        self, system: System, parameters: tuple[str, ...], estimated: tuple[str, ...], floors: tuple[float, ...]
+    ) -> None:
+        self.readouts = tuple(system.readouts)
+        self._parameters, self._blocks = parameters, 1 + len(estimated)
+        self._solver = (
+            LinearSolver(system, parameters, estimated)
+            if LinearSolver.handles(system)
+            else OdeSolver(system, parameters, estimated, floors)
+        )
+        self.accuracy = self._solver.accuracy
+
+    def predict(self, thetas: Floats, doses: Regimen, times: Floats, monitor: Monitor) -> Prediction:
+        """`times` ascend, and are either shared by the parameter sets or one row for each."""
+        times = np.ascontiguousarray(np.atleast_2d(times), float)
+        thetas = np.ascontiguousarray(thetas, float)
+        shape = (len(thetas), len(self.readouts), self._blocks, times.shape[1])
+        check_cells(int(np.prod(shape)), "goal.draws")
+        out = np.zeros(shape)
+        events = 1 + sum(dose.count for dose in doses)
+        batch = max(1, _BATCH_WORK // (events * max(1, times.shape[1])))
+        if isinstance(self._solver, OdeSolver):
+            batch = min(batch, -(-len(thetas) // monitor.threads))
+
+        def solve(first: int) -> dict[int, str]:
+            part = slice(first, first + batch)
+            own_times = times[part] if len(times) > 1 else times
+            failed = {}
+            if isinstance(self._solver, OdeSolver):
+                failed = self._solver.solve(thetas[part], doses, own_times, out[part], monitor.stop)
+            else:
+                self._solver.solve(thetas[part], doses, own_times, out[part])
+            unusable = np.flatnonzero(~(np.abs(out[part]).max(axis=(1, 2, 3)) < 1e100))
+            return {first + int(s): failed.get(int(s), NOT_FINITE) for s in {*unusable, *failed}}
+
+        failures: dict[int, str] = {}
+        for failed in monitor.map(solve, range(0, len(thetas) if times.size else 0, batch)):
+            failures |= failed
+        monitor.check()
+        out[list(failures)] = 0
+        return Prediction(out[:, :, 0], out[:, :, 1:], failures)
+
+    def explain(self, theta: Floats, reason: str) -> str:
+        values = ", ".join(f"{name} = {value:.4g}" for name, value in zip(self._parameters, theta, strict=True))
+        return f"the model cannot be solved at {values}: {reason}"
+
+
+def check_cells(cells: int, key: str) -> None:
+    if cells > capacity.TABLE_CELLS:
+        raise InputError.at(
+            key,
+            f"times × parameter sets × parameters × measurements comes to {cells:,} numbers, over the limit of "
+            f"{capacity.TABLE_CELLS:,}; use fewer times or fewer draws",
+        )
+
+
+cached_predictor = lru_cache(maxsize=32)(Predictor)
+
+
+def predictor_for(problem: Problem, sensitivities: bool = True) -> Predictor:
+    loqs = {measurement.name: measurement.loq for measurement in problem.measurements}
+    # The solver follows a tail to 1e-12 of its peak anyway; only a still smaller LOQ changes it.
+    floors = tuple(min(loqs.get(name, 1.0), 1e-9) for name in problem.system.readouts)
+    return cached_predictor(problem.system, problem.parameters, problem.estimated if sensitivities else (), floors)
