@@ -1,0 +1,1 @@
+"""Estimating parameters from real or simulated observations."""

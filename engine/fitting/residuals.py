@@ -1,0 +1,50 @@
+"""The least-squares form of a fit: the coordinates it moves in, and its residuals."""
+
+import numpy as np
+
+from engine.arrays import Floats, magnitudes
+from engine.fitting.observations import Observations
+from engine.models.library import PARAMETERS
+from engine.noise import inverse_mills_ratio
+from engine.problem import Problem
+
+
+class Coordinates:
+    """Distances from the guess: logarithmic, which keeps a sign, except where the sign is free."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._guess, self._columns = problem.guess, problem.estimated_columns
+        self._origin = problem.guess[self._columns]
+        signed = [name in PARAMETERS and PARAMETERS[name].signed for name in problem.estimated]
+        self.linear = np.array(signed) | (self._origin <= 0)
+
+    def thetas(self, points: Floats) -> Floats:
+        thetas = np.tile(self._guess, (len(points), 1))
+        logarithmic = self._origin * np.exp(np.clip(points, -200, 200))
+        thetas[:, self._columns] = np.where(self.linear, self._origin + magnitudes(self._origin) * points, logarithmic)
+        return thetas
+
+    def slopes(self, thetas: Floats) -> Floats:
+        """∂θ/∂point, as [set, 1, parameter]."""
+        return np.where(self.linear, magnitudes(self._origin), thetas[:, self._columns])[:, None]
+
+    def reach(self, factor: float) -> Floats:
+        """How far each coordinate goes when its parameter changes by `factor`."""
+        return np.where(self.linear, factor, np.log(factor))
+
+
+def weighted_residuals(data: Observations, predicted: Floats, sd: Floats) -> tuple[Floats, Floats]:
+    """Residuals whose squares sum to −2·log likelihood for the given `sd`, and their slopes by the prediction.
+
+    `sd` is held fixed while a fit moves and renewed between moves. Letting the fit see its dependence on the
+    parameters would reward large predictions, and bias the estimates.
+    """
+    residuals, slopes = (predicted - data.values) / sd, np.ones_like(predicted)
+    if data.censored.any():
+        from scipy.special import log_ndtr
+
+        z = np.minimum(-residuals[data.censored], 30)
+        residuals[data.censored] = np.sqrt(-2 * log_ndtr(z))
+        slopes[data.censored] = inverse_mills_ratio(z) / residuals[data.censored]
+    root = np.sqrt(data.counts)
+    return root * residuals, root * slopes / sd
