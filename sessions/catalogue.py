@@ -1,0 +1,23 @@
+"""The bundled examples. Listing them needs no heavy import."""
+
+import tomllib
+from pathlib import Path
+
+_FOLDER = Path(__file__).with_name("examples")
+_FIRST = ("renal", "rat-iv-oral")
+
+
+def example_names() -> list[str]:
+    return [*_FIRST, *sorted(path.stem for path in _FOLDER.glob("*.toml") if path.stem not in _FIRST)]
+
+
+def example_path(name: str) -> Path:
+    return _FOLDER / f"{name}.toml"
+
+
+def is_example(path: Path) -> bool:
+    return path.parent == _FOLDER
+
+
+def example_titles() -> dict[str, str]:
+    return {name: tomllib.loads(example_path(name).read_text("utf-8"))["title"] for name in example_names()}

@@ -1,0 +1,1 @@
+"""Reading pilot data as scientists keep it."""

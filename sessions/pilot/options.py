@@ -1,0 +1,18 @@
+"""What a user can say about a data file when it does not speak for itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """How to read pilot data. Everything is optional, and overrides what is recognised."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # role to header; "" for no such column
+    where: Mapping[str, str] = field(default_factory=dict)  # keep the rows with these values, by header
+    compound: str | None = None  # keep the rows of this compound
+    measurements: Mapping[str, str] = field(default_factory=dict)  # label in the file to measurement; "" to skip
+    route: str | None = None  # for doses that have none; a state for a custom PK model
+    loq: float | None = None  # for concentrations that have none
+    decimal: str | None = None  # "." or ","
+    sheet: str | None = None
