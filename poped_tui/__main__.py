@@ -1,0 +1,3 @@
+from poped_tui.cli.main import run
+
+run()

@@ -1,0 +1,107 @@
+"""The Python API: one function for each command. Bad input raises `InputError`."""
+
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError
+from engine.monitor import Monitor
+from poped_tui.reports.export import write_report
+from poped_tui.tasks.evaluation import DesignResult, Evaluation, evaluate_session
+from poped_tui.tasks.fewest import Fewest, find_fewest
+from poped_tui.tasks.fitting import Fit, fit_pilot
+from poped_tui.tasks.optimization import Optimum, optimize_session
+from poped_tui.tasks.simulation import DEFAULT_RUNS, Simulation, simulate_session
+from sessions.catalogue import example_titles
+from sessions.files import load_session, locate, save_session
+from sessions.pilot.options import DataOptions
+from sessions.pilot.reading import read_pilot
+from sessions.schema import Session, as_data
+from sessions.validation import session_from
+
+__all__ = [
+    "DataOptions",
+    "DesignResult",
+    "Evaluation",
+    "Fewest",
+    "Fit",
+    "InputError",
+    "Optimum",
+    "Session",
+    "Simulation",
+]
+__all__ += [
+    "evaluate",
+    "examples",
+    "fewest",
+    "fit",
+    "from_dict",
+    "load",
+    "optimize",
+    "report",
+    "save",
+    "simulate",
+    "to_dict",
+]
+
+
+def load(path: str | Path) -> Session:
+    """Open a session file, or a bundled example by its name."""
+    return load_session(locate(path))
+
+
+def save(session: Session, path: str | Path) -> Path | None:
+    """Write a session. If the old file had comments, a copy of it is kept and its path returned."""
+    return save_session(_checked(session), Path(path))
+
+
+def to_dict(session: Session) -> dict[str, Any]:
+    """The session as plain data, spelled as in its file."""
+    return as_data(session)
+
+
+def from_dict(data: dict[str, Any]) -> Session:
+    """A checked session from plain data."""
+    return session_from(data)
+
+
+def examples() -> dict[str, str]:
+    """The title of each bundled example, by name."""
+    return example_titles()
+
+
+def evaluate(session: Session, *, threads: int | None = None) -> Evaluation:
+    """The predicted CVs of every design."""
+    return evaluate_session(_checked(session), Monitor(threads))
+
+
+def optimize(session: Session, *, prove: float = 0.0, threads: int | None = None) -> Optimum:
+    """The best design that the search allows. Up to `prove` seconds go into tightening the proof."""
+    return optimize_session(_checked(session), Monitor(threads), prove)
+
+
+def fewest(session: Session, cv: float, *, threads: int | None = None) -> Fewest:
+    """The fewest samples, and animals, with which everything in focus has a CV of at most `cv` percent."""
+    return find_fewest(_checked(session), cv, Monitor(threads))
+
+
+def fit(session: Session, data: str | Path, options: DataOptions | None = None, *, threads: int | None = None) -> Fit:
+    """Fit the session's model to a file of pilot data."""
+    session = _checked(session)
+    return fit_pilot(session, read_pilot(session, Path(data), options or DataOptions()), Monitor(threads))
+
+
+def simulate(session: Session, runs: int = DEFAULT_RUNS, *, threads: int | None = None) -> Simulation:
+    """Simulate and refit every design, to see whether its predicted CVs come true."""
+    return simulate_session(_checked(session), runs, Monitor(threads))
+
+
+def report(session: Session, out: str | Path, *, threads: int | None = None) -> None:
+    """Write a report as .md, .html or .csv."""
+    write_report(_checked(session), Path(out), Monitor(threads))
+
+
+def _checked(session: Session) -> Session:
+    """pydantic's own `model_copy` can make a session that was never validated."""
+    if not isinstance(session, Session):
+        raise TypeError("pass a Session, as poped_tui.load returns")
+    return session_from(as_data(session))

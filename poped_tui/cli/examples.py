@@ -1,0 +1,14 @@
+"""The `examples` command."""
+
+from engine.errors import InputError, suggestion
+from poped_tui.cli.console import Console
+from sessions.catalogue import example_names, example_path, example_titles
+
+
+def show_examples(name: str | None, console: Console) -> None:
+    if name is None:
+        console.show("\n".join(f"{name:<18}{title}" for name, title in example_titles().items()))
+    elif name in example_names():
+        console.show(example_path(name).read_text("utf-8").rstrip())
+    else:
+        raise InputError.at("", f"there is no example {name}; {suggestion(name, example_names())}")

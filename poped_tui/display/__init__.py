@@ -1,0 +1,1 @@
+"""Results as tables, sentences and charts, independent of where they are shown."""

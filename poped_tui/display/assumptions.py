@@ -1,0 +1,94 @@
+"""What a session assumes, in words."""
+
+from collections.abc import Iterator
+
+from engine.errors import listing
+from engine.expressions.tree import names_in
+from engine.models.library import PARAMETERS
+from engine.problem import EXPOSURES
+from poped_tui.display.document import Document
+from poped_tui.display.profile_charts import measurement_label
+from poped_tui.display.tables import simple_table
+from poped_tui.wording import figure, times_text, with_unit
+from sessions.model import measurement_unit, quantity_unit, unit_labels
+from sessions.schema import Session
+from sessions.translate import exposure_group, problem_of
+
+
+def _certainty(session: Session, name: str) -> str:
+    parameter = session.parameters[name]
+    if parameter.fixed:
+        return "known"
+    if session.goal.sets:
+        values = [given.get(name, parameter.value) for given in session.goal.sets]
+        return f"{figure(min(values))} to {figure(max(values))} in {len(values)} sets"
+    return " to ".join(map(figure, parameter.range)) if parameter.range else f"±{parameter.uncertainty_pct:g} %"
+
+
+def _errors(session: Session) -> Iterator[str]:
+    for name, measure in session.measure.items():
+        unit, additive = measurement_unit(session, name), measure.error_abs
+        parts = [f"{measure.error_pct:g} %"] * bool(measure.error_pct)
+        parts += [with_unit(additive if isinstance(additive, str) else figure(additive), unit)] * bool(additive)
+        treatment = "censored below it" if measure.below_loq == "censored" else "the error is never less"
+        loq = f"; LOQ {with_unit(figure(measure.loq), unit)} ({treatment})" if measure.loq else ""
+        observes = f" = {measure.observes}" if measure.observes else ""
+        yield f"{measurement_label(session, name)}{observes}: error {' and '.join(parts) or 'none'}{loq}."
+
+
+def _limits(session: Session) -> Iterator[str]:
+    search, animal, units = session.search, session.animal, unit_labels(session)
+    if search.min_gap:
+        yield f"at least {with_unit(times_text([search.min_gap], session.units.time), units['time'])} between samples"
+    if search.keep:
+        yield f"samples kept at {with_unit(times_text(search.keep, session.units.time), units['time'])}"
+    for first, last in search.blocked:
+        yield f"no sample between {first:g} and {with_unit(f'{last:g}', units['time'])}"
+    if search.working_hours:
+        yield f"sampling from {search.working_hours[0]} to {search.working_hours[1]}"
+    if search.max_concentration:
+        yield f"at most {with_unit(figure(search.max_concentration), units['concentration'])}"
+    if search.max_compound:
+        yield f"{with_unit(figure(search.max_compound), units['compound'])} of compound"
+    if animal.sample_ul:
+        body = f"{animal.weight_g:g} g {animal.species or 'animal'} with {animal.blood_per_kg:g} mL/kg"
+        yield f"{animal.sample_ul:g} µL samples, up to {animal.blood_limit_pct:g} % of the blood of a {body} (local rules govern)"
+
+
+def assumptions_document(session: Session) -> Document:
+    problem, equations = problem_of(session), problem_of(session).system.equations
+    model = f"PK: {session.pk.model}" + f", {session.pk.elimination} elimination" * (equations.disposition is not None)
+    model += f". PD: {session.pd.model}{' with an effect compartment' * session.pd.link}." if session.pd else "."
+    formulas = [
+        ["C", equations.concentration],
+        *([["E", equations.effect]] if equations.effect not in (None, "E") else []),
+    ]
+    formulas += [[name, text] for name, text in equations.definitions] + [
+        [f"d{s.name}/dt", s.rate] for s in equations.states
+    ]
+    formulas += [[f"{s.name}(0)", s.initial] for s in equations.states if s.initial not in ("0", "0.0")]
+    formulas += [[name, str(text)] for name, text in session.derived.items() if name != text]
+    rows = [
+        [
+            name,
+            PARAMETERS[name].meaning if name in PARAMETERS else "",
+            figure(p.value, 4),
+            quantity_unit(session, name),
+            _certainty(session, name),
+        ]
+        for name, p in session.parameters.items()
+    ]
+    document: Document = [
+        model,
+        simple_table(["Quantity", "Equation"], [[name, str(text)] for name, text in formulas]),
+        simple_table(["Parameter", "Meaning", "Guess", "Unit", "How sure"], rows, numeric=(2,)),
+        *_errors(session),
+        f"In focus: {listing(problem.focus)}; judged by the {session.goal.summary} over {len(problem.sets)} parameter set(s).",
+    ]
+    if (exposures := sorted(names_in(*problem.derived.values()) & set(EXPOSURES))) and (
+        found := exposure_group(session)
+    ):
+        document.append(f"{listing(exposures)}: for the dosing of group {found[1] + 1} of {found[0].name}.")
+    if limits := list(_limits(session)):
+        document.append(f"Limits: {'; '.join(limits)}.")
+    return [*document, "Fixed effects only: variation between animals is not modelled, and the CVs are asymptotic."]

@@ -1,0 +1,133 @@
+"""Designs side by side, and what to say about each."""
+
+import math
+from dataclasses import replace
+
+from poped_tui.display.document import Caution, Document, Heading
+from poped_tui.display.tables import Block, Column, Table
+from poped_tui.tasks.evaluation import DesignResult, Evaluation
+from poped_tui.tasks.optimization import Optimum
+from poped_tui.wording import figure, heading, inert, percent, time_text, times_text, with_unit
+from sessions.model import unit_labels
+from sessions.schema import Design, Dose, Group, Session
+
+_PROVEN_BEST = 0.99999
+
+
+def dose_text(session: Session, dose: Dose, with_units: bool = True, with_schedule: bool = True) -> str:
+    unit = session.units.time
+    text = f"{with_unit(figure(dose.amount, 4), unit_labels(session)['dose'] * with_units)} {dose.route or f'into {dose.into}'}"
+    text += f" over {time_text(dose.duration, unit)}" * bool(dose.duration)
+    if with_schedule:
+        text += f" at {time_text(dose.time, unit)}" * bool(dose.time)
+        text += f" x{dose.count} every {time_text(dose.every, unit)}" if dose.every else ""
+    return text
+
+
+def doses_text(session: Session, doses: tuple[Dose, ...], with_units: bool = True) -> str:
+    return ", ".join(dose_text(session, dose, with_units) for dose in doses) or "no dose"
+
+
+def group_times_text(session: Session, group: Group) -> str:
+    if isinstance(group.times, dict):
+        return "; ".join(f"{name}: {times_text(sorted(t), session.units.time)}" for name, t in group.times.items() if t)
+    return times_text(sorted(group.times), session.units.time)
+
+
+def design_in_brief(session: Session, design: Design) -> str:
+    return " | ".join(
+        f"{doses_text(session, group.doses)}: {group_times_text(session, group)}" for group in design.groups
+    )
+
+
+def marked(name: str, evaluation: Evaluation) -> str:
+    """A star shows what is in focus, unless everything estimated is."""
+    return name + "*" * (name in evaluation.focus and evaluation.is_focused)
+
+
+def comparison_table(session: Session, evaluation: Evaluation) -> Table:
+    results, units = evaluation.designs, unit_labels(session)
+
+    def numbers(header: str, cells: list[str]) -> Block:
+        return Block("", [Column(header, cells, numeric=True)])
+
+    def cv_block(title: str, worst: bool) -> Block:
+        columns = [
+            Column(
+                marked(name, evaluation),
+                [percent((r.cv_worst if worst else r.cv)[name], name in r.doubtful) for r in results],
+                True,
+            )
+            for name in results[0].cv
+        ]
+        return Block(title, columns)
+
+    times = ["\n".join(group_times_text(session, group) for group in r.design.groups) for r in results]
+    doses = [
+        "\n".join(doses_text(session, group.doses, with_units=False) for group in r.design.groups) for r in results
+    ]
+    efficiencies = [evaluation.efficiency(result) for result in results]
+    blocks = [
+        cv_block("CV %", worst=False),
+        Block("", [Column(heading("Times", units["time"]), times)]),
+        Block("", [Column(heading("Doses", units["dose"]), doses)]),
+        numbers("Samples", [str(r.cost.samples) for r in results]),
+        numbers("Animals", [str(r.cost.animals) for r in results]),
+        numbers(heading("Compound", units["compound"]), [figure(r.cost.compound) for r in results]),
+        numbers(heading("Duration", units["time"]), [time_text(r.cost.duration, session.units.time) for r in results]),
+    ]
+    if results[0].cost.blood_pct is not None:
+        blocks.append(numbers("Blood %", [percent(r.cost.blood_pct) for r in results]))
+    if any(percent(r.cv[name]) != percent(r.cv_worst[name]) for r in results for name in r.cv):
+        blocks.append(cv_block("worst CV %", worst=True))
+    if len(results) > 1:
+        blocks.append(numbers("Efficiency %", [percent(e and 100 * e) for e in efficiencies]))
+    return Table(Column("Design", [inert(r.name) + " (done)" * r.design.done for r in results]), blocks)
+
+
+def weakest_sentence(evaluation: Evaluation, result: DesignResult) -> str:
+    """The least precise thing in focus, and how far the guesses could move it."""
+    name = max(evaluation.focus, key=lambda name: math.inf if result.cv[name] is None else result.cv[name] or 0.0)
+    cv, worst = result.cv[name], result.cv_worst[name]
+    if cv is None:
+        return f"{name} has no CV."
+    spread = f" (up to {percent(worst)} % across your guesses)" if worst and percent(worst) != percent(cv) else ""
+    return f"{'Least precise: ' * (len(evaluation.focus) > 1)}{name}, {percent(cv)} %{spread}."
+
+
+def proof_sentence(optimum: Optimum) -> str:
+    efficiency = optimum.efficiency_at_least
+    if efficiency is None:
+        return (
+            "Stopped early: the best design so far." if optimum.stopped else "The best design found; no proof applies."
+        )
+    if efficiency >= _PROVEN_BEST:
+        return "The best possible."
+    shortfall = 100 * (1 - efficiency)
+    return (
+        f"Within {math.ceil(shortfall) if shortfall > 10 else math.ceil(10 * shortfall) / 10:g} % of the best possible."
+    )
+
+
+def key_sentence(session: Session, evaluation: Evaluation) -> str:
+    sentences = ["CV % is the predicted uncertainty of each estimate; lower is better."]
+    if any(r.cv != r.cv_worst for r in evaluation.designs):
+        sentences.append("Worst CV % is the highest across your guesses.")
+    sentences += ["* is in focus."] * evaluation.is_focused
+    sentences += ["Experiments that are done count toward every other design."] * any(d.done for d in session.designs)
+    return " ".join(sentences)
+
+
+def evaluation_document(session: Session, evaluation: Evaluation) -> Document:
+    cautions = [Caution(f"{result.name}: {warning}") for result in evaluation.designs for warning in result.warnings]
+    return [comparison_table(session, evaluation), key_sentence(session, evaluation), *cautions]
+
+
+def optimum_document(optimum: Optimum, evaluation: Evaluation) -> Document:
+    results = tuple(optimum.design if result.name == optimum.design.name else result for result in evaluation.designs)
+    verdict = f"{optimum.design.name}: {proof_sentence(optimum)} {weakest_sentence(evaluation, optimum.design)}"
+    return [*evaluation_document(optimum.session, replace(evaluation, designs=results)), verdict]
+
+
+def titled(session: Session, document: Document) -> Document:
+    return [Heading(session.title, 1), *document] if session.title else document

@@ -1,0 +1,1 @@
+"""Reports for the bench, as Markdown, HTML or CSV."""

@@ -1,0 +1,1 @@
+"""What the product does. The app, the commands and the Python API all call these."""
