@@ -111,7 +111,8 @@ def _slowest_rate(problem: Problem, thetas: Floats) -> WithGradient:
     """In the tail, saturable elimination is a clearance of Vmax/Km; slower absorption takes over (flip-flop)."""
     equations, values = problem.system.equations, problem.named(thetas)
     assert equations.disposition is not None
-    clearance, shares = np.zeros(len(thetas)), {}
+    clearance: Floats = np.zeros(len(thetas))
+    shares: dict[str, Floats] = {}
     if equations.disposition.elimination != "michaelis-menten":
         clearance, shares["CL"] = values["CL"], np.ones(len(thetas))
     if equations.disposition.elimination != "linear":

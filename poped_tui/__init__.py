@@ -33,7 +33,28 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from poped_tui.api import *  # noqa: F403
+    from poped_tui.api import (
+        DataOptions,
+        DesignResult,
+        Evaluation,
+        Fewest,
+        Fit,
+        InputError,
+        Optimum,
+        Session,
+        Simulation,
+        evaluate,
+        examples,
+        fewest,
+        fit,
+        from_dict,
+        load,
+        optimize,
+        report,
+        save,
+        simulate,
+        to_dict,
+    )
 
 
 def __getattr__(name: str) -> Any:

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
+from engine.errors import InputError as InputError
 from engine.monitor import Monitor
 from poped_tui.reports.export import write_report
-from poped_tui.tasks.evaluation import DesignResult, Evaluation, evaluate_session
+from poped_tui.tasks.evaluation import DesignResult as DesignResult
+from poped_tui.tasks.evaluation import Evaluation, evaluate_session
 from poped_tui.tasks.fewest import Fewest, find_fewest
 from poped_tui.tasks.fitting import Fit, fit_pilot
 from poped_tui.tasks.optimization import Optimum, optimize_session
@@ -17,31 +18,6 @@ from sessions.pilot.options import DataOptions
 from sessions.pilot.reading import read_pilot
 from sessions.schema import Session, as_data
 from sessions.validation import session_from
-
-__all__ = [
-    "DataOptions",
-    "DesignResult",
-    "Evaluation",
-    "Fewest",
-    "Fit",
-    "InputError",
-    "Optimum",
-    "Session",
-    "Simulation",
-]
-__all__ += [
-    "evaluate",
-    "examples",
-    "fewest",
-    "fit",
-    "from_dict",
-    "load",
-    "optimize",
-    "report",
-    "save",
-    "simulate",
-    "to_dict",
-]
 
 
 def load(path: str | Path) -> Session:

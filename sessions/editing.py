@@ -173,9 +173,12 @@ def _match_parameters(data: Data, system: System, previous: Session | None) -> N
         name for name in _names_in({"a": data.get("derived"), "b": errors}) if get_at(old, (name, "fixed"))
     }
     kept = {name: entry for name, entry in old.items() if name in system.parameters or name in only_constants}
-    usual_order = [*library.PARAMETERS, *system.parameters]
+    usual_order = [*library.PARAMETERS, *system.parameters, *kept]
     added = sorted(system.parameters.keys() - kept.keys(), key=usual_order.index)
-    data["parameters"] = kept | {name: typical_parameter(name) for name in added}
+    order = [*kept, *added]
+    if list(kept) == sorted(kept, key=usual_order.index):  # an order of the user's own is left alone
+        order.sort(key=usual_order.index)
+    data["parameters"] = {name: kept.get(name) or typical_parameter(name) for name in order}
     before = set(previous.parameters) | set(previous.derived) if previous else set()
     gone = before - data["parameters"].keys() - data.get("derived", {}).keys()
     for name, formula in list(data.get("derived", {}).items()):

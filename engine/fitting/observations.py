@@ -52,7 +52,7 @@ class Forecaster:
         """Values as [set, observation], NaN for a set that will not solve; gradients with a last axis."""
         values = np.empty((len(thetas), len(self.layout.time)))
         gradients = np.empty((*values.shape, len(self.problem.estimated)))
-        failed = ~np.isfinite(thetas).all(axis=1)
+        failed = ~np.isfinite(thetas.sum(axis=1))
         thetas = np.where(failed[:, None], self.problem.guess, thetas)
         for doses, times, members, readouts, positions in self._parts:
             prediction = self.predictor.predict(thetas, doses, times, self.monitor)

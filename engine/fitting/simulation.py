@@ -48,7 +48,8 @@ def _layout(problem: Problem, arms: Arms) -> Layout:
 def simulate_design(problem: Problem, arms: Arms, runs: int, monitor: Monitor) -> Scatter:
     layout = _layout(problem, arms)
     if not len(layout.time):
-        return Scatter(*np.full((2, len(problem.quantities)), np.nan), failed=runs)
+        nothing = np.full(len(problem.quantities), np.nan)
+        return Scatter(nothing, nothing, failed=runs)
     forecaster = Forecaster(problem, layout, monitor)
     limits = np.array([m.loq if m.censored else -np.inf for m in problem.measurements])[layout.measurement]
 

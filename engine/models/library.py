@@ -54,9 +54,6 @@ class ParameterKind:
 
 
 PARAMETERS = {
-    "ka": ParameterKind("absorption rate", "1/{time}", 1.5),
-    "F": ParameterKind("fraction absorbed", "", 0.5),
-    "tlag": ParameterKind("absorption delay", "{time}", 0.2),
     "CL": ParameterKind("clearance", "{volume}/{time}", 0.5),
     "V1": ParameterKind("central volume", "{volume}", 2),
     "Q1": ParameterKind("flow to tissue", "{volume}/{time}", 1),
@@ -65,6 +62,9 @@ PARAMETERS = {
     "V3": ParameterKind("deep tissue volume", "{volume}", 5),
     "Vmax": ParameterKind("top elimination rate", "{dose}/{time}", 1),
     "Km": ParameterKind("C at half of Vmax", "{concentration}", 1),
+    "ka": ParameterKind("absorption rate", "1/{time}", 1.5),
+    "F": ParameterKind("fraction absorbed", "", 0.5),
+    "tlag": ParameterKind("absorption delay", "{time}", 0.2),
     "ke0": ParameterKind("effect-site rate", "1/{time}", 0.5),
     "E0": ParameterKind("baseline effect", "{effect}", 1, signed=True),
     "slope": ParameterKind("slope of the effect", "", 1, signed=True),

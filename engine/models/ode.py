@@ -67,11 +67,14 @@ class OdeSolver:
         size, events, zeros = n * blocks, self._events(doses), np.zeros
         work = Workspace(
             zeros(thetas.shape[1]),
-            *zeros((4, size)),
-            zeros((7, size)),
-            zeros((n + 1, size)),
-            zeros((n, n)),
-            zeros(n + 1),
+            y=zeros(size),
+            inflow=zeros(size),
+            trial=zeros(size),
+            error=zeros(size),
+            stages=zeros((7, size)),
+            jacobian=zeros((n + 1, size)),
+            matrix=zeros((n, n)),
+            direction=zeros(n + 1),
         )
         control = integration.Control(
             TOLERANCE,

@@ -61,7 +61,7 @@ class _Shifts:
 
     def __init__(
         self, problem: Problem, criterion: Criterion, arms: Arms, earlier: Arms, limits: Limits, monitor: Monitor
-    ):
+    ) -> None:
         self._monitor = monitor
         self.visits = [(index, time) for index, arm in enumerate(arms) for time in arm.visits]
         self.times = np.array([_trial_times(arms[index], time, limits) for index, time in self.visits])

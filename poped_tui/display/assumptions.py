@@ -9,7 +9,7 @@ from engine.problem import EXPOSURES
 from poped_tui.display.document import Document
 from poped_tui.display.profile_charts import measurement_label
 from poped_tui.display.tables import simple_table
-from poped_tui.wording import figure, times_text, with_unit
+from poped_tui.wording import counted, figure, times_text, with_unit
 from sessions.model import measurement_unit, quantity_unit, unit_labels
 from sessions.schema import Session
 from sessions.translate import exposure_group, problem_of
@@ -52,7 +52,8 @@ def _limits(session: Session) -> Iterator[str]:
         yield f"{with_unit(figure(search.max_compound), units['compound'])} of compound"
     if animal.sample_ul:
         body = f"{animal.weight_g:g} g {animal.species or 'animal'} with {animal.blood_per_kg:g} mL/kg"
-        yield f"{animal.sample_ul:g} µL samples, up to {animal.blood_limit_pct:g} % of the blood of a {body} (local rules govern)"
+        share = f"up to {animal.blood_limit_pct:g} % of the blood of a {body}"
+        yield f"{animal.sample_ul:g} µL samples, {share} (local rules govern)"
 
 
 def assumptions_document(session: Session) -> Document:
@@ -83,7 +84,8 @@ def assumptions_document(session: Session) -> Document:
         simple_table(["Quantity", "Equation"], [[name, str(text)] for name, text in formulas]),
         simple_table(["Parameter", "Meaning", "Guess", "Unit", "How sure"], rows, numeric=(2,)),
         *_errors(session),
-        f"In focus: {listing(problem.focus)}; judged by the {session.goal.summary} over {len(problem.sets)} parameter set(s).",
+        f"In focus: {listing(problem.focus)}.",
+        f"Designs are judged by the {session.goal.summary} over {counted(len(problem.sets), 'parameter set')}.",
     ]
     if (exposures := sorted(names_in(*problem.derived.values()) & set(EXPOSURES))) and (
         found := exposure_group(session)

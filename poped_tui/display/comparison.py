@@ -11,12 +11,14 @@ from poped_tui.wording import figure, heading, inert, percent, time_text, times_
 from sessions.model import unit_labels
 from sessions.schema import Design, Dose, Group, Session
 
+STOPPED_EARLY = "Stopped early: the best design so far."
 _PROVEN_BEST = 0.99999
 
 
 def dose_text(session: Session, dose: Dose, with_units: bool = True, with_schedule: bool = True) -> str:
     unit = session.units.time
-    text = f"{with_unit(figure(dose.amount, 4), unit_labels(session)['dose'] * with_units)} {dose.route or f'into {dose.into}'}"
+    amount = with_unit(figure(dose.amount, 4), unit_labels(session)["dose"] * with_units)
+    text = f"{amount} {dose.route or f'into {dose.into}'}"
     text += f" over {time_text(dose.duration, unit)}" * bool(dose.duration)
     if with_schedule:
         text += f" at {time_text(dose.time, unit)}" * bool(dose.time)
@@ -98,9 +100,7 @@ def weakest_sentence(evaluation: Evaluation, result: DesignResult) -> str:
 def proof_sentence(optimum: Optimum) -> str:
     efficiency = optimum.efficiency_at_least
     if efficiency is None:
-        return (
-            "Stopped early: the best design so far." if optimum.stopped else "The best design found; no proof applies."
-        )
+        return STOPPED_EARLY if optimum.stopped else "The best design found; no proof applies."
     if efficiency >= _PROVEN_BEST:
         return "The best possible."
     shortfall = 100 * (1 - efficiency)

@@ -36,7 +36,8 @@ def fewest_document(fewest: Fewest) -> Document:
     assert result is not None and session.start_design is not None
     per = "in each list of times" if any(g.sampling == "terminal" for g in result.design.groups) else "per animal"
     if fewest.samples is None:
-        samples = f"No number of samples up to {max(fewest.cv_by_samples)} reaches {target}. {_closest(fewest.cv_by_samples, 'sample')}"
+        samples = f"No number of samples up to {max(fewest.cv_by_samples)} reaches {target}. "
+        samples += _closest(fewest.cv_by_samples, "sample")
     else:
         samples = (
             f"{counted(fewest.samples, 'sample')} {per} will do: everything in focus has a CV of {target} or less."

@@ -65,8 +65,13 @@ def _fit_charts(fit: Fit, monitor: Monitor) -> list[Chart]:
 def fit_document(fit: Fit, monitor: Monitor) -> Document:
     session = fit.session
     rows = [
-        [name, "-" if value is None else figure(value, 4), quantity_unit(session, name), percent(fit.cv[name])]
-        + [figure(session.parameters[name].value, 4) if name in session.parameters else ""]
+        [
+            name,
+            "-" if value is None else figure(value, 4),
+            quantity_unit(session, name),
+            percent(fit.cv[name]),
+            figure(session.parameters[name].value, 4) if name in session.parameters else "",
+        ]
         for name, value in fit.estimates.items()
     ]
     errors = []

@@ -1,13 +1,12 @@
 """Charts of a design: its profiles, and where in time its information lies."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from engine.design import Arms
 from engine.monitor import Monitor
 from poped_tui.display.chart import Axis, Chart, Series
 from poped_tui.display.comparison import doses_text
+from poped_tui.display.pick import Pick
 from poped_tui.tasks.evaluation import DesignResult
 from poped_tui.tasks.profiles import information_over_time, plot_times, profiles_of
 from poped_tui.wording import heading
@@ -17,14 +16,6 @@ from sessions.translate import arms_of, problem_of
 
 MOST_GROUPS_DRAWN = 12
 _BARS = " ▁▂▃▄▅▆▇█"
-
-
-class Pick(NamedTuple):
-    """One sample of a design."""
-
-    group: int
-    measurement: str | None  # None where all measurements share their times
-    position: int
 
 
 def measurement_label(session: Session, name: str) -> str:

@@ -64,12 +64,18 @@ class _Canvas:
             for row in range(self.row(highs[column]), self.row(lows[column]) + 1):
                 self.cells[row][column] = self.cells[row][column]._replace(in_band=True)
 
+    def _shares(self, series: Series) -> tuple[Floats, Floats]:
+        x, y = self.x_axis.share(series.x), self.y_axis.share(series.y)
+        if series.kind == "faint":  # dotted, so that it differs from the main curve without colour
+            dots = np.arange(1.5, self.width, 2) / self.width
+            y = np.interp(dots, x, y)
+            return dots, np.where((y >= 0) & (y <= 1), y, np.nan)
+        return x, np.where(self.y_axis.log & (series.y <= 0), np.nan, y)
+
     def lines(self, several: list[Series]) -> None:
         import plotext  # slow to import, and most commands draw nothing
 
-        stretches = [
-            part for s in several for part in _visible_stretches(self.x_axis.share(s.x), self.y_axis.share(s.y))
-        ]
+        stretches = [part for series in several for part in _visible_stretches(*self._shares(series))]
         if not stretches:
             return
         kind, group = several[0].kind, several[0].group
@@ -81,7 +87,7 @@ class _Canvas:
                 figure.ruler(axis).lim(0, 1).frequency(0).alignment(lim="edge")
             for x, y in stretches:
                 symbol = ("." if kind == "faint" else "-") if self.ascii_only else "braille"
-                figure.draw(figure.signal(x, y, marker=symbol).lines())
+                figure.draw(figure.signal(x, y, marker=symbol).lines(kind == "curve"))
             drawing = figure.build().string(colorless=True)
         for row, line in enumerate(drawing.split("\n")[: self.height]):
             for column, character in enumerate(line[: self.width]):
@@ -101,7 +107,8 @@ def _paint(chart: Chart, canvas: _Canvas) -> None:
     if chart.level and 0 <= (share := canvas.y_axis.share(np.array([chart.level[1]]))[0]) <= 1:
         for column, character in enumerate(f"╌{chart.level[0]}".ljust(canvas.width, "╌")[: canvas.width]):
             canvas.put(canvas.row(share), column, character, "frame")
-    canvas.lines([series for series in chart.series if series.kind == "faint"])
+    faint = [series for series in chart.series if series.kind == "faint"]
+    canvas.lines(faint[:: max(1, 3 * len(faint) // canvas.height)])
     for series in (s for s in chart.series if s.kind == "curve"):
         canvas.lines([series])
     for kind in ("samples", "low", "picked"):

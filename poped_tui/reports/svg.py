@@ -92,9 +92,10 @@ def render_svg(chart: Chart) -> str:
         _text(_LEFT, _TOP + _HEIGHT + 52 + 15 * row, text, "start", colour)
         for row, (text, colour) in enumerate(entries)
     ]
+    height = _TOP + _HEIGHT + 48 + 15 * len(entries)
     return "\n".join(
         [
-            f'<svg viewBox="0 0 512 {_TOP + _HEIGHT + 48 + 15 * len(entries)}" role="img" aria-label="{escaped(chart.y_label)}">',
+            f'<svg viewBox="0 0 512 {height}" role="img" aria-label="{escaped(chart.y_label)}">',
             *_frame(chart, axes),
             f'<svg x="{_LEFT}" y="{_TOP}" width="{_WIDTH}" height="{_HEIGHT}">{"".join(lines)}</svg>',
             *marks,

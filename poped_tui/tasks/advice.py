@@ -32,7 +32,8 @@ def identification(problem: Problem, precision: Precision, arms: Arms) -> Iterat
             remedy = "measure the effect"
         else:
             remedy = "add dosed samples that do"
-        yield f"No sample depends on {listing(names, 'or')}: {remedy}, or mark {'it' if len(names) == 1 else 'them'} as known."
+        them = "it" if len(names) == 1 else "them"
+        yield f"No sample depends on {listing(names, 'or')}: {remedy}, or mark {them} as known."
     distinct = len({(a.doses, m, t) for a in arms for s in a.schedules for m in s.measurements for t in s.times})
     for cluster in precision.confounded:
         names = sorted((problem.estimated[index] for index in cluster), key=lambda name: name != "F")

@@ -32,7 +32,8 @@ class BenchSheet:
         if self.clock_at_zero is None:
             return ""
         days, seconds = divmod(round(3600 * (self.clock_at_zero + time * self.hours_per_unit)), 86400)
-        return f"{f'day {days + 1} ' * (days != 0)}{seconds // 3600:02}:{seconds // 60 % 60:02}{f':{seconds % 60:02}' * bool(seconds % 60)}"
+        clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")
+        return f"day {days + 1} {clock}" if days else clock
 
 
 def bench_sheet(session: Session, result: DesignResult, monitor: Monitor) -> BenchSheet:

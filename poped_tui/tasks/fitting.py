@@ -93,7 +93,7 @@ def _warnings(session: Session, pilot: Pilot, fit: PooledFit, cv: Numbers) -> It
         yield f"{fit.uninformative} values before any dose are left out: the model predicts exactly 0 there."
     for name, scale in zip(session.measure, fit.error_scales, strict=True):
         if scale > 2:
-            yield f"The {name} data scatter {scale:.1f} times more than the session assumes: raise its error, or check the model."
+            yield f"The {name} data scatter {scale:.1f} times more than assumed: raise the error, or check the model."
     if len(fit.bootstrap) < session.goal.draws or fit.failed_bootstraps > len(fit.bootstrap) / 4:
         tried = fit.failed_bootstraps + len(fit.bootstrap)
         yield f"{fit.failed_bootstraps} of {tried} bootstrap fits failed, so the sets understate the uncertainty."

@@ -28,6 +28,7 @@ class Optimum:
     seconds: float
     session: Session  # the one searched, with the design added
     stopped: bool = False  # by the user, so this is only the best so far
+    search_warnings: tuple[str, ...] = ()  # those of the design's warnings that arose in the search
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -71,6 +72,8 @@ def optimize_session(
         on_best=on_best and (lambda arms: on_best(found_design(session, arms, NAME))),
     )
     extended, result = adopt(session, outcome.arms, NAME)
-    on_the_way = unsolved(outcome.unsolved, "The search counted those sets as giving no information at those doses.")
+    on_the_way = tuple(unsolved(outcome.unsolved, "The search counted those sets as giving no information there."))
     result = replace(result, warnings=(*result.warnings, *on_the_way))
-    return Optimum(result, outcome.efficiency_at_least, time.perf_counter() - started, extended, monitor.cancelled)
+    return Optimum(
+        result, outcome.efficiency_at_least, time.perf_counter() - started, extended, monitor.cancelled, on_the_way
+    )

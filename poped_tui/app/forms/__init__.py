@@ -1,0 +1,1 @@
+"""What each form holds: its fields, read from a session and written back to its data."""

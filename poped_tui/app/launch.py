@@ -1,0 +1,20 @@
+"""Start the app."""
+
+import signal
+
+from poped_tui.app.application import PopedApp
+
+
+def launch(session: str | None, ascii_only: bool, theme: str | None, threads: int | None) -> int:
+    opening = None
+    if session is not None:
+        from sessions.files import load_session, locate
+
+        opening = locate(session)
+        load_session(opening)  # a bad file is reported in the shell, where all its faults can be read
+    app = PopedApp(opening, ascii_only, theme, threads)
+    # Unsaved work is already on disk, so a request to end only has to give the terminal back.
+    for request in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(request, lambda *_: app.call_later(app.exit, None, 1))
+    app.run()
+    return app.return_code or 0

@@ -1,0 +1,186 @@
+"""Step 5: every design side by side, above the selected one's plot."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from textual.app import ComposeResult
+
+from engine.monitor import Monitor
+from poped_tui.app.actions import Action
+from poped_tui.app.jobs import calls
+from poped_tui.app.screens.design_step import DesignStep
+from poped_tui.app.screens.reader import Reader, Render
+from poped_tui.app.screens.step import RESULTS, STUDY
+from poped_tui.app.searching import PROOF_SECONDS
+from poped_tui.app.widgets.lines import Line, Lines, paragraph, restyled
+from poped_tui.display.tables import Page as TablePage
+from poped_tui.display.tables import paginate
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from poped_tui.app.editor import Editor
+    from poped_tui.display.document import Document
+
+_LEAST_PLOT = 7
+
+
+def _page_lines(page: TablePage, selected: int, most: int) -> list[Line]:
+    """The rows around the selected one, if not all of them fit."""
+    first, last = 0, len(page.rows)
+    while (
+        last - first > 1
+        and len(page.header) + sum(map(len, page.rows[first:last])) + (last - first < len(page.rows)) > most
+    ):
+        first, last = (first + 1, last) if selected - first > last - 1 - selected else (first, last - 1)
+    lines: list[Line] = [[(f" {text}", "quiet")] for text in page.header]
+    for index in range(first, last):
+        here = index == selected
+        lines += [
+            [(">" if here and not n else " ", "accent"), (text, "accent" * here)]
+            for n, text in enumerate(page.rows[index])
+        ]
+    if last - first < len(page.rows) or len(lines) > most:
+        return [*lines[: most - 1], [(f" Design {selected + 1} of {len(page.rows)}; enter shows everything.", "quiet")]]
+    return lines
+
+
+class ResultsScreen(DesignStep):
+    number = RESULTS
+    FOOTER_LINES = 2
+
+    def __init__(self, editor: "Editor") -> None:
+        super().__init__(editor)
+        self._table, self._notes = Lines(), Lines()
+        self._page_count = 1
+        self._last_table: list[Line] = []
+
+    def compose_body(self) -> ComposeResult:
+        yield self._table
+        yield self._notes
+        yield self.plot
+
+    def hint(self) -> str:
+        return self.playground_hint()
+
+    async def _read(self, heading: str, make: "Callable[[Monitor], Document]") -> None:
+        def work(monitor: Monitor) -> Render:
+            return calls.renderer(make(monitor), self.shell)
+
+        await self.shell.ask(Reader(heading, await self.shell.run_task(heading, work)))
+
+    async def _edit_a_copy(self) -> None:
+        self.copy_design()
+        await self.editor.go_to(STUDY)
+
+    def actions(self) -> list[Action]:
+        editor, session, design = self.editor, self.editor.session, self.editor.design
+
+        def details(monitor: Monitor) -> "Document":
+            return calls.evaluation_document(session, calls.evaluate_session(session, monitor))
+
+        def bench(monitor: Monitor) -> "Document":
+            return calls.bench_document(session, calls.evaluate_design(session, design, monitor), monitor)
+
+        def simulation(monitor: Monitor) -> "Document":
+            return calls.simulation_document(calls.simulate_session(session, calls.DEFAULT_RUNS, monitor))
+
+        page = editor.view.table_page + 1
+        no_start = "" if session.start_design else "every design is done; copy one to start from"
+        own = [
+            Action(
+                "down tab",
+                "Design",
+                partial(editor.select, editor.design_index + 1),
+                "Select a design",
+                footer=1,
+                shown_keys="↑↓",
+            ),
+            Action("up shift+tab", "Design above", partial(editor.select, editor.design_index - 1)),
+            Action(
+                "t right",
+                "More columns",
+                partial(editor.look, table_page=page),
+                "Times, doses, cost, and the spread of the CVs",
+                "all are shown" * (self._page_count == 1),
+                1,
+                brief="Columns",
+            ),
+            Action("left", "Earlier columns", partial(editor.look, table_page=page - 2)),
+            Action(
+                "enter",
+                "Details",
+                partial(self._read, "All designs", details),
+                "Every column and every warning",
+                footer=9,
+            ),
+            Action(
+                "e",
+                "Edit a copy",
+                self._edit_a_copy,
+                "Copy the selected design and open it in Study",
+                footer=2,
+                brief="Edit",
+            ),
+            Action(
+                "b",
+                "Bench",
+                partial(self._read, "Bench sheet", bench),
+                "Doses and samples in order, with time windows",
+                footer=4,
+            ),
+            Action(
+                "s",
+                "Simulate",
+                partial(self._read, "Simulation", simulation),
+                "Check the CVs by simulating and refitting",
+                footer=8,
+            ),
+            Action(
+                "v",
+                "Prove",
+                partial(editor.searches.optimise, PROOF_SECONDS),
+                f"Search on for up to {PROOF_SECONDS} s, to prove or beat the result",
+                no_start,
+                8,
+            ),
+        ]
+        return super().actions() if editor.view.pick else [*own, *super().actions()]
+
+    def _note_lines(self, width: int, most_warnings: int) -> list[Line]:
+        evaluation = self.editor.evaluation.result
+        if (reason := self.unavailable(width)) or evaluation is None:
+            steady = len(self._notes.lines) * (not self.editor.evaluation.is_current)
+            return [*reason, *[list[tuple[str, str]]()] * (steady - len(reason))]
+        result = evaluation.designs[self.editor.design_index]
+        said = f"{calls.weakest_sentence(evaluation, result)} {self.editor.searches.verdict()}"
+        return paragraph(said, "", width, 4) + self.warning_lines(result, width, most_warnings, "press enter")
+
+    def _table_lines(self, width: int, most: int) -> list[Line]:
+        live, selected = self.editor.evaluation, self.editor.design_index
+        if not live.is_current:
+            return restyled(self._last_table, "stale")
+        if live.result is None:
+            return [
+                [(f"{'>' if n == selected else ' '}{d.name}", "")] for n, d in enumerate(self.editor.session.designs)
+            ][:most]
+        pages = paginate(calls.comparison_table(self.editor.session, live.result), width - 1)
+        screens: list[list[Line]] = [[]]
+        for lines in (_page_lines(page, selected, most) for page in pages):
+            if screens[-1] and len(screens[-1]) + len(lines) > most:
+                screens.append([])
+            screens[-1] += lines
+        self._page_count = len(screens)
+        self._last_table = screens[self.editor.view.table_page % len(screens)]
+        return self._last_table
+
+    def show_body(self, width: int, height: int) -> None:
+        notes = self._note_lines(width, 3 if height < 30 else 8)
+        room = height - len(notes)
+        # The table may squeeze the plot to show every design, but not to show more columns.
+        wanted = max(self.app.size.height * 5 // 12, 2 + sum(len(d.groups) for d in self.editor.session.designs))
+        most = max(min(wanted, room - _LEAST_PLOT), 4)
+        table = [] if self.editor.view.full_screen else self._table_lines(width, most)
+        self._table.show(table)
+        self._notes.show(notes)
+        self.show_plot(width, room - len(table))

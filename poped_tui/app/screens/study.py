@@ -1,0 +1,91 @@
+"""Step 3: the design's form, with its CVs and profile following as one types."""
+
+from functools import partial
+
+from textual.app import ComposeResult
+
+from poped_tui.app.actions import Action
+from poped_tui.app.forms.fields import Field, Row
+from poped_tui.app.forms.study import ADD_GROUP, WHICH_DESIGN, add_group, study_rows
+from poped_tui.app.jobs import calls
+from poped_tui.app.screens.design_step import DesignStep
+from poped_tui.app.screens.step import STUDY, FormStep
+from poped_tui.app.widgets.lines import Line, Lines, line_width
+from poped_tui.wording import percent
+from sessions.schema import key_of
+
+_LEAST_PLOT = 8
+
+
+class StudyScreen(DesignStep, FormStep):
+    number = STUDY
+
+    def compose_body(self) -> ComposeResult:
+        self._numbers = Lines()
+        yield self.make_form()
+        yield self._numbers
+        yield self.plot
+
+    def rows(self) -> list[Row]:
+        return study_rows(self.editor.session, self.editor.design_index, self.editor.view.more_options)
+
+    def first_field(self) -> str:
+        return key_of(("designs", self.editor.design_index, "groups", 0, "animals"))
+
+    @property
+    def field(self) -> Field | None:
+        return None if self.editor.view.pick or self.editor.view.full_screen else self.form.field
+
+    def hint(self) -> str:
+        return self.playground_hint() or super().hint()
+
+    def edit(self, field: Field, text: str) -> None:
+        if field.key != WHICH_DESIGN:
+            super().edit(field, text)
+        elif self.pending():
+            self.shell.say(f"Design: {self.unfinished}", "caution")
+        else:
+            self.editor.select(list(field.choices).index(text))
+
+    def copy_design(self) -> None:
+        super().copy_design()
+        self.form.go_to(key_of(("designs", self.editor.design_index, "name")))
+
+    def _add_group(self) -> None:
+        index = self.editor.design_index
+        self.apply(partial(add_group, index))
+        self.form.go_to(key_of(("designs", index, "groups", len(self.editor.design.groups) - 1, "animals")))
+
+    def actions(self) -> list[Action]:
+        return [
+            *super().actions(),
+            Action("f3", ADD_GROUP, self._add_group, "Add a copy of the last group", self.unfinished),
+        ]
+
+    def _number_lines(self, width: int) -> list[Line]:
+        evaluation = self.editor.evaluation.result
+        if (reason := self.unavailable(width)) or evaluation is None:
+            steady = len(self._numbers.lines) * (
+                not self.editor.evaluation.is_current
+            )  # so that the plot does not jump
+            return [*reason, *[list[tuple[str, str]]()] * (steady - len(reason))]
+        result, lines = evaluation.designs[self.editor.design_index], [[(" CV %  ", "accent")]]
+        for name, cv in result.cv.items():
+            entry = [
+                (f"{calls.marked(name, evaluation)} ", "quiet"),
+                (f"{percent(cv, name in result.doubtful)}  ", "bold"),
+            ]
+            if line_width(lines[-1] + entry) > width:
+                lines.append([(" " * 7, "")])
+            lines[-1] += entry
+        return lines + self.warning_lines(result, width, 3, "see Results")
+
+    def show_body(self, width: int, height: int) -> None:
+        numbers, full = self._number_lines(width), self.editor.view.full_screen
+        room = height - len(numbers)
+        used = self.show_form(
+            width, max(min(5, room), room - _LEAST_PLOT), active=self.field is not None or not self.form.field
+        )
+        self.form.display = not full
+        self._numbers.show(numbers)
+        self.show_plot(width, room - used * (not full))
