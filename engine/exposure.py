@@ -9,7 +9,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.design import Regimen
-from engine.expressions.tree import evaluate
+from engine.expressions.derivative import gradient
+from engine.expressions.tree import ZERO, evaluate, number, symbol
 from engine.models.equations import State
 from engine.models.library import DEPOT
 from engine.models.linear import disposition_modes
@@ -36,8 +37,8 @@ def _kinks(problem: Problem, thetas: Floats, doses: Regimen) -> Floats:
 
 def _horizon(predictor: Predictor, thetas: Floats, doses: Regimen, last: Floats, monitor: Monitor) -> Floats:
     """How long after the last dose C has fallen to 1e-10 of its peak; NaN if it never does."""
-    for longest in (1e2, 1e4, 1e7):
-        waits = np.geomspace(1e-6, longest, 200)
+    for longest in (1e3, 1e7):
+        waits = np.geomspace(1e-6, longest, 120)
         values = np.abs(predictor.predict(thetas, doses, last[:, None] + waits, monitor).values[:, 0])
         visible = values > 1e-10 * values.max(axis=1, keepdims=True)
         ended = ~visible[:, -1] & visible.any(axis=1)
@@ -90,9 +91,21 @@ def _end_of_profile(problem: Problem, thetas: Floats, monitor: Monitor) -> tuple
 
 
 def area(problem: Problem, thetas: Floats, monitor: Monitor) -> WithGradient:
-    """AUC from zero to infinity, integrated as one more state."""
+    """AUC from zero to infinity."""
+    disposition = problem.system.equations.disposition
+    if disposition is None or disposition.elimination != "linear":
+        return _integrated_area(problem, thetas, monitor)
+    fractions = dict(zip(problem.system.states, problem.system.fractions, strict=True))
+    entering = sum((number(dose.amount * dose.count) * fractions[dose.state] for dose in problem.exposure_doses), ZERO)
+    tree = number(problem.system.equations.concentration_factor) * entering / symbol("CL")
+    value, *partials = np.broadcast_arrays(*evaluate([tree, *gradient(tree, problem.estimated)], problem.named(thetas)))
+    return value, np.stack(partials, axis=1)
+
+
+def _integrated_area(problem: Problem, thetas: Floats, monitor: Monitor) -> WithGradient:
+    """As one more state, whose name is longer than any of the user's."""
     original = problem.system.equations
-    name = _AREA.replace(" ", "_") + "_" * max(map(len, [*problem.parameters, *problem.system.states]))
+    name = "A" * (1 + max(map(len, [*problem.parameters, *problem.system.states, *problem.system.definitions])))
     equations = replace(original, states=(*original.states, State(name, "C")), observed=((_AREA, name),))
     system = build_system(equations)
     predictor = cached_predictor(system, problem.parameters, problem.estimated, (1.0,) * len(system.readouts))
@@ -103,8 +116,8 @@ def area(problem: Problem, thetas: Floats, monitor: Monitor) -> WithGradient:
 
 def half_life(problem: Problem, thetas: Floats, monitor: Monitor) -> WithGradient:
     library = problem.system.equations.disposition is not None
-    rate, gradient = _slowest_rate(problem, thetas) if library else _late_slope(problem, thetas, monitor)
-    return np.log(2) / rate, -np.log(2) * gradient / rate[:, None] ** 2
+    rate, slopes = _slowest_rate(problem, thetas) if library else _late_slope(problem, thetas, monitor)
+    return np.log(2) / rate, -np.log(2) * slopes / rate[:, None] ** 2
 
 
 def _slowest_rate(problem: Problem, thetas: Floats) -> WithGradient:
@@ -123,12 +136,12 @@ def _slowest_rate(problem: Problem, thetas: Floats) -> WithGradient:
     by_name = {name: by_rate[:, 0] for name, (by_rate, _) in derivatives.items()}
     by_clearance = by_name.pop("CL")
     by_name |= {name: share * by_clearance for name, share in shares.items()}
-    gradient = np.stack([by_name.get(name, np.zeros(len(thetas))) for name in problem.estimated], axis=1)
+    slopes = np.stack([by_name.get(name, np.zeros(len(thetas))) for name in problem.estimated], axis=1)
     if not any(dose.state == DEPOT for dose in problem.exposure_doses):
-        return rates[:, 0], gradient
+        return rates[:, 0], slopes
     flip_flop = values["ka"] < rates[:, 0]
     by_ka = np.array([name == "ka" for name in problem.estimated], float)
-    return np.minimum(values["ka"], rates[:, 0]), np.where(flip_flop[:, None], by_ka, gradient)
+    return np.minimum(values["ka"], rates[:, 0]), np.where(flip_flop[:, None], by_ka, slopes)
 
 
 def _late_slope(problem: Problem, thetas: Floats, monitor: Monitor) -> WithGradient:

@@ -1,15 +1,18 @@
 """What samples tell about the parameters. Each gives a row r, and the information matrix is Σ r·rᵀ."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from engine import capacity
 from engine.arrays import Floats
 from engine.design import Arm, Arms
 from engine.models.predictor import Prediction, check_cells, predictor_for
 from engine.monitor import Monitor
 from engine.noise import likely_below_loq, root_weight
 from engine.problem import Problem
+from engine.recent import Recent
 
 
 @dataclass(frozen=True)
@@ -26,25 +29,41 @@ def sample_rows(problem: Problem, thetas: Floats, arm: Arm, name: str, predictio
     return prediction.gradients[:, readout] * (np.sqrt(arm.animals) * weights)[:, None]
 
 
+def _arm_rows(problem: Problem, thetas: Floats, arm: Arm, monitor: Monitor) -> DesignRows:
+    predictor, times = predictor_for(problem), np.array(sorted(set(arm.visits)))
+    prediction = predictor.predict(thetas, arm.doses, times, monitor)
+    blocks: list[Floats] = [np.empty((len(thetas), len(problem.estimated), 0))]
+    below_loq: list[tuple[int, str, float]] = []
+    for schedule in arm.schedules:
+        taken = np.searchsorted(times, sorted(schedule.times))
+        for name in schedule.measurements:
+            blocks.append(sample_rows(problem, thetas, arm, name, prediction)[..., taken])
+            values = prediction.values[0, predictor.readouts.index(name), taken]
+            low = likely_below_loq(problem, problem.measurement(name), values)
+            below_loq += [(0, name, float(time)) for time in times[taken][np.flatnonzero(low)]]
+    return DesignRows(np.concatenate(blocks, axis=2), prediction.failures, tuple(below_loq))
+
+
+# An edit changes one arm, and an experiment already run belongs to every design, so most arms come round again.
+_recent_arms: Recent[tuple[Problem, bytes, Arm], DesignRows] = Recent(capacity.TABLE_CELLS // 10)
+
+
 def design_rows(problem: Problem, thetas: Floats, arms: Arms, monitor: Monitor) -> DesignRows:
     samples = sum(len(schedule.times) * len(schedule.measurements) for arm in arms for schedule in arm.schedules)
     check_cells(samples * len(thetas) * len(problem.estimated), "goal.draws")
-    predictor = predictor_for(problem)
-    blocks: list[Floats] = [np.empty((len(thetas), len(problem.estimated), 0))]
-    failures: dict[int, str] = {}
-    below_loq: list[tuple[int, str, float]] = []
-    for index, arm in enumerate(arms):
-        times = np.array(sorted(set(arm.visits)))
-        prediction = predictor.predict(thetas, arm.doses, times, monitor)
-        failures |= prediction.failures
-        for schedule in arm.schedules:
-            taken = np.searchsorted(times, sorted(schedule.times))
-            for name in schedule.measurements:
-                blocks.append(sample_rows(problem, thetas, arm, name, prediction)[..., taken])
-                values = prediction.values[0, predictor.readouts.index(name), taken]
-                low = likely_below_loq(problem, problem.measurement(name), values)
-                below_loq += [(index, name, float(time)) for time in times[taken][np.flatnonzero(low)]]
-    return DesignRows(np.concatenate(blocks, axis=2), failures, tuple(below_loq))
+    parts = [
+        _recent_arms.get((problem, thetas.tobytes(), arm), partial(_arm_rows, problem, thetas, arm, monitor), _size)
+        for arm in arms
+    ]
+    return DesignRows(
+        np.concatenate([np.empty((len(thetas), len(problem.estimated), 0)), *(part.rows for part in parts)], axis=2),
+        {index: reason for part in parts for index, reason in part.failures.items()},
+        tuple((arm, name, time) for arm, part in enumerate(parts) for _, name, time in part.below_loq),
+    )
+
+
+def _size(part: DesignRows) -> int:
+    return part.rows.size + 5_000  # each entry also keeps its problem alive
 
 
 def information(rows: Floats) -> Floats:

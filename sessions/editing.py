@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import count
 from typing import Any
 
+from engine import capacity
 from engine.errors import InputError
 from engine.expressions.parser import ExpressionError, parse
 from engine.models import library
@@ -87,12 +88,11 @@ def unused_name(wanted: str, taken: Iterable[str]) -> str:
 
 def add_design(session: Session, design: Design) -> Session:
     """The search keeps its start, so that running it again searches the same space."""
-    data = as_data(session)
-    if session.start_design is not None:
-        set_at(data, ("search", "start"), session.start_design.name)
-    name = unused_name(design.name, (other.name for other in session.designs))
-    data.setdefault("designs", []).append(as_data(design) | {"name": name})
-    return session_from(data)
+    if len(session.designs) >= capacity.DESIGNS:
+        raise InputError.at("designs", f"a session holds at most {capacity.DESIGNS}; delete some")
+    search = session.search.model_copy(update={"start": session.start_design and session.start_design.name})
+    named = design.model_copy(update={"name": unused_name(design.name, (other.name for other in session.designs))})
+    return session.model_copy(update={"search": search, "designs": (*session.designs, named)})
 
 
 def open_as_equations(data: Data, part: str) -> None:

@@ -16,6 +16,7 @@ import llvmlite.binding as llvm
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from engine.monitor import compile_listeners
 
@@ -56,6 +57,10 @@ def cache_folder() -> Path:
     return Path(throwaway)
 
 
+def is_cached(kernel: Any) -> bool:
+    return bool(kernel.signatures) or any(cache_folder().glob(f"*/*.{kernel.__name__}-*.nbc"))
+
+
 class KernelCache(FunctionCache):  # type: ignore[misc]
     """numba's cache, in our folder, where a damaged or unwritable file only costs a compilation."""
 
@@ -68,7 +73,9 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            compiled = super().load_overload(signature, context)
+            # numba's own first imports its whole compiler, which cached code does not need: half a second.
+            rtsys.initialize(context)
+            compiled = self._load_overload(signature, context)
         except Exception:  # noqa: BLE001 - unpickling a damaged file can raise anything
             compiled = None
             with suppress(OSError):

@@ -42,8 +42,8 @@ class Scratch(NamedTuple):
     allowed: Bools
 
 
-def scratch_for(rows: Floats) -> Scratch:
-    _, sets, rank, size, candidates = rows.shape
+def scratch_for(rows: Floats, candidates: int) -> Scratch:
+    _, sets, rank, size, padded = rows.shape
     return Scratch(
         np.zeros((sets, size, size)),
         np.zeros((sets, size, size)),
@@ -52,7 +52,7 @@ def scratch_for(rows: Floats) -> Scratch:
         np.zeros((rank, _BLOCK)),
         np.zeros((2, rank * rank, _BLOCK)),
         np.zeros((sets, _BLOCK)),
-        np.zeros(candidates),
+        np.zeros(padded),
         np.zeros(candidates, bool),
     )
 
@@ -81,6 +81,12 @@ def whiten(inverse: Floats, rows: Floats, i: int, first: int, out: Floats) -> No
 @helper
 def _apply_determinant(gram: Floats, spare: Floats, rank: int, divide: bool, gains: Floats) -> None:
     """Multiply or divide `gains` by det(gram), by elimination across all candidates at once."""
+    if rank <= 2:  # PK alone, or PK and PD: nearly every study, and simple enough for one pass
+        first, cross, last = gram[0], gram[rank * (rank - 1)], gram[rank * rank - 1]
+        for c in range(gains.size):
+            value = first[c] if rank == 1 else max(first[c] * last[c] - cross[c] ** 2, first[c])
+            gains[c] = 1 / value if divide else gains[c] * value
+        return
     for a in range(rank):
         for b in range(a + 1):
             target, source = spare[a * rank + b], gram[a * rank + b]
@@ -133,13 +139,11 @@ def _summarise_gains(levels: Floats, summary: int, gains: Floats, spare: Floats,
         for c in range(count):
             promise[c], spare[c] = 0.0, 1.0
         for s in range(sets):
-            largest, own = 0.0, gains[s]
+            overflowing, own = 0, gains[s]
             for c in range(count):
-                spare[c] *= min(own[c], 1e60)
-            if s % 2 or s == sets - 1:
-                for c in range(count):
-                    largest += spare[c]
-            if largest > 1e150 or s == sets - 1:
+                spare[c] *= min(own[c], 1e100)
+                overflowing += spare[c] > 1e200
+            if overflowing or s == sets - 1:
                 for c in range(count):
                     promise[c], spare[c] = promise[c] + math.log(spare[c]) / sets, 1.0
     elif summary == WORST:
@@ -189,7 +193,7 @@ def _move(
     work.allowed[design[slot]] = False
     for _ in range(_VERIFIED):
         best, highest = -1, to_beat
-        for c in range(work.promise.size):
+        for c in range(work.allowed.size):
             if work.allowed[c] and work.promise[c] > highest:
                 best, highest = c, work.promise[c]
         if best < 0:

@@ -58,19 +58,18 @@ def _tail_depth(functions: Functions, work: Workspace, control: Control, t: floa
 @helper
 def _error_ratio(work: Workspace, control: Control, depth: float, noise: float, tiny_step: bool) -> float:
     """The largest error of the step over what is allowed; NaN if anything is not finite."""
-    n = work.matrix.shape[0]
+    n, sizes = work.matrix.shape[0], control.point
+    for at in range(sizes.size):
+        sizes[at] = max(abs(work.y[at]), abs(work.trial[at])) + 1e-3 * depth * control.peaks[at]
     worst, total = 0.0, 0.0
     for i in range(n):
-        state_size = 0.0
+        # A state that leaves zero like a fractional power has the same relative error at any step size.
+        excused, state_size = tiny_step and control.peaks[i] == 0, sizes[i] + noise
         for block in range(control.units.size):
             at = block * n + i
-            total += work.trial[at] + work.error[at]
-            size = max(abs(work.y[at]), abs(work.trial[at])) + 1e-3 * depth * control.peaks[at]
-            size += (state_size + noise) * control.units[block]
-            if block == 0:
-                state_size = size
-            # A state that leaves zero like a fractional power has the same relative error at any step size.
-            if abs(work.error[at]) > worst * size and not (tiny_step and control.peaks[i] == 0):
+            total += work.error[at] + work.trial[at]
+            size = state_size * control.units[block] + (sizes[at] if block else 0.0)
+            if abs(work.error[at]) > worst * size and not excused:
                 worst = abs(work.error[at]) / size
     return worst / control.tolerance if math.isfinite(total) else math.nan
 
@@ -99,7 +98,7 @@ def _advance(
 ) -> tuple[int, int]:
     """Integrate from `t` to `end`, recording the samples from `i` on. Returns the status and the next sample."""
     span = end - t
-    h, stiff, depth, noise = span * 1e-3, False, 1.0, 0.0
+    h, stiff, depth, noise = span * 4e-3, False, 1.0, 0.0
     ratio, accepted, attempts, first = 0.0, 0, 0, i
     rates_at(functions, work, t, work.y, work.stages[0])
     while end - t > 1e-14 * end:
@@ -140,7 +139,8 @@ def _advance(
             work.y[at] = work.trial[at]
             work.stages[0, at] = work.stages[6, at]
             control.peaks[at] = max(control.peaks[at], abs(work.y[at]))
-        depth = _tail_depth(functions, work, control, t)
+        if stiff or accepted % 4 == 1:
+            depth = _tail_depth(functions, work, control, t)
         if stiff:
             update_jacobian(functions, work, t)
         elif accepted % 16 == 0 and end - t > 300 * h:

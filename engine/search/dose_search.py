@@ -10,7 +10,7 @@ from engine.search.time_search import TimeSearch
 EXHAUSTIVE_UP_TO = 512
 _CONTENDERS = 6
 _DOSE_STARTS = 12
-_COMBINATION_BUDGET = 500
+_COMBINATION_BUDGET = 400
 
 
 def search_designs(search: Search, prover: Prover | None) -> None:
@@ -22,14 +22,20 @@ def search_designs(search: Search, prover: Prover | None) -> None:
     tried.sort(key=lambda candidate: -candidate.merit)
 
     def contend(candidate: Candidate) -> Candidate:
-        if prover and prover.rules_out(candidate):
-            return candidate
         return times.climb(candidate, restarts=3 * effort, kicks=3 * effort, label="contender")
 
-    if len(tried) > 1 and not times.is_exhaustive:
-        for found in list(search.monitor.map(contend, tried[: _CONTENDERS + len(tried) // 8])):
+    # More samples mean more local optima.
+    rounds = effort * min(4, 1 + int(search.times.free_slots.sum()) // 8)
+    done = 0.7 * (len(tried) > 1)
+    times.refine(rounds, restart=True, monitor=search.monitor.part(done, 0.8))
+    if prover:
+        prover.cut_briefly(effort)
+    if not (times.is_exhaustive or (prover and prover.efficiency == 1)):
+        leading = tried[: _CONTENDERS + len(tried) // 8] if len(tried) > 1 else []
+        contenders = [candidate for candidate in leading if not (prover and prover.rules_out(candidate.combination))]
+        for found in list(search.monitor.map(contend, contenders)):
             search.offer(found)
-    times.refine(search.best, 2 * effort, "final", (0.8 if len(tried) > 1 else 0.0, 1.0))
+        times.refine(rounds, restart=False, monitor=search.monitor.part(0.85, 1))
     # The best times may suit another dosing even better, or equally well with less compound.
     rivals = [candidate.combination for candidate in tried[: 64 if exhaustive else _CONTENDERS]]
     placement = search.best.placement

@@ -25,7 +25,7 @@ class DoseSpace:
         self.levels = [self._plan.amounts or (amount,) for amount in self.start]
         self.lowest: Amounts = tuple(levels[0] for levels in self.levels)
         arms = times.arms_at(times.earliest)
-        self._animals = [self._most_animals(arm) for arm in arms]
+        self._times_given = [self._most_animals(arm) * dose.count for arm in arms for dose in arm.doses]
         self.counts_exactly = self._plan.limits.max_total_dose is None or all(map(self._has_known_size, arms))
         self._check_feasible()
 
@@ -47,8 +47,7 @@ class DoseSpace:
         return tuple(arm.with_amounts(option) for arm, option in zip(arms, self.by_arm(combination), strict=True))
 
     def total(self, combination: Amounts) -> float:
-        arms = self.applied(self._plan.start, combination)
-        return tidy(sum(animals * arm.dose_per_animal for animals, arm in zip(self._animals, arms, strict=True)))
+        return tidy(sum(times * amount for times, amount in zip(self._times_given, combination, strict=True)))
 
     def is_safe(self, arm: int, option: Amounts) -> bool:
         ceiling = self._plan.limits.max_concentration

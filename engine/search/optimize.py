@@ -42,9 +42,11 @@ def find_best(
         else:
             dose_search.search_designs(search, prover)
         monitor.check()
-        if prover:
-            search.monitor = monitor.part(0.05 if prove_seconds else 0.95, 1)
-            prover.prove(prove_seconds or 0.0)
+        if prover and prove_seconds:
+            search.monitor = monitor.part(0.05, 1)
+            prover.prove(prove_seconds)
+        elif prover:
+            prover.bound_the_whole(adopt=not weighted)  # the paper's search is left as it ended
         monitor.report(1.0)
     unsolved = tuple(
         f"group {arm + 1} with doses {', '.join(f'{amount:g}' for amount in option)}: {reason}"

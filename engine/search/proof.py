@@ -11,6 +11,7 @@ import numpy as np
 
 from engine import capacity
 from engine.arrays import Floats, Ints
+from engine.kernels import prebuild
 from engine.kernels.best_vertex import Choices
 from engine.kernels.mixture import mixture_for
 from engine.kernels.relaxation import relax
@@ -20,7 +21,7 @@ from engine.search.state import Candidate, Search
 
 _MOST_OPTIONS = 1_024
 _MOST_BOXES = 300_000
-_QUICK_CUTS = 4
+_QUICK_ROUNDS, _QUICK_CUTS_PER_DOSING, _MOST_DOSINGS_COUNTED, _MOST_CUTS_AT_ONCE = 4, 2, 12, 8
 _FIRST_ITERATIONS, _LATER_ITERATIONS = 40, 20
 # Boxes within this of the best design, for each thing in focus, are closed: they are equally good.
 _CLOSE_ENOUGH = 2e-6
@@ -75,13 +76,17 @@ class Prover:
     def _cutoff(self) -> float:
         return self._search.best.merit + _CLOSE_ENOUGH * self._search.criterion.focus_count
 
-    def _whole(self, lowest_options: list[int], highest_options: list[int]) -> Ints:
-        space = self._search.times
+    def _whole(self) -> _Box:
+        """Every design, with the best so far as the first vertex."""
+        space, first_options = self._search.times, [0] * len(self._options)
         low = np.where(space.free_slots, 0, space.earliest)
         high = np.where(space.free_slots, len(space.times) - 1, space.earliest)
-        return np.array([[*low, *lowest_options], [*high, *highest_options]])
+        limits = np.array([[*low, *first_options], [*high, *(len(options) - 1 for options in self._options)]])
+        vertex = np.array([*space.in_order(self._search.best.placement), *first_options])
+        return _Box(math.inf, limits, vertex[None], np.ones(1), (-1, -1))
 
-    def _relaxed(self, rows: Floats, choices: Choices, limits: Ints, parent: _Box, iterations: int) -> _Box:
+    def _relaxed(self, limits: Ints, parent: _Box, iterations: int) -> _Box:
+        rows, choices = self._tables
         mix, split, given = mixture_for(rows, limits.shape[1]), np.full(2, -1), len(parent.weights)
         mix.vertices[:given], mix.weights[:given] = parent.vertices, parent.weights
         slots, stop = self._search.times.slots, np.frombuffer(self._search.monitor.stop, np.uint8)
@@ -91,16 +96,12 @@ class Prover:
         vertices, weights = mix.vertices[:kept].astype(np.int32), mix.weights[:kept].copy()
         return _Box(min(bound, parent.bound), limits, vertices, weights, (int(split[0]), int(split[1])))
 
-    def _seed(self, placement: Ints) -> _Box:
-        vertex = np.r_[placement, np.zeros(len(self._options), int)]
-        return _Box(math.inf, vertex, vertex[None], np.ones(1), (-1, -1))
-
-    def rules_out(self, candidate: Candidate) -> bool:
-        """Whether no times at all could make this dosing beat the best design."""
-        space, zeros = self._search.times, [0] * len(self._options)
-        choices = Choices(np.arange(len(space.lists))[:, None].copy(), space.following, space.free)
-        rows, seed = self._search.rows(candidate.combination), self._seed(candidate.placement)
-        return self._relaxed(rows, choices, self._whole(zeros, zeros), seed, 10).bound < self._search.best.merit
+    def rules_out(self, combination: Amounts) -> bool:
+        """Whether it is proven that no times at all could make this dosing beat the best design."""
+        by_arm = zip(self._options, self._search.doses.by_arm(combination), strict=True)
+        chosen = [options.index(option) for options, option in by_arm]
+        ranges = (box.limits[:, self._slot_count :] for _, _, box in self._open if box.bound > self._cutoff)
+        return self._has_bound and not any(((low <= chosen) & (chosen <= high)).all() for low, high in ranges)
 
     def _combination(self, options: Ints) -> Amounts:
         return tuple(chain(*(own[index] for own, index in zip(self._options, options, strict=True))))
@@ -139,19 +140,20 @@ class Prover:
                 parts.append(part)
         return parts
 
-    def _explore(self, work: list[tuple[Ints, _Box]], iterations: int) -> None:
-        search, (rows, choices) = self._search, self._tables
+    def _explore(self, work: list[tuple[Ints, _Box]], iterations: int, adopt: bool = True) -> None:
+        """Bound each part of a box. Unless `adopt`, no design met on the way is taken, and so none is closed."""
+        search = self._search
 
         def bound(tasks: list[tuple[Ints, _Box]]) -> list[tuple[_Box, Candidate | None]]:
-            boxes = [self._relaxed(rows, choices, limits, parent, iterations) for limits, parent in tasks]
-            return [(box, self._heaviest(box)) for box in boxes]
+            boxes = [self._relaxed(limits, parent, iterations) for limits, parent in tasks]
+            return [(box, self._heaviest(box) if adopt else None) for box in boxes]
 
-        size = -(-len(work) // 8)
-        batches = [work[first : first + size] for first in range(0, len(work), size or 1)]
+        size = max(1, -(-len(work) // (2 * search.monitor.threads)))
+        batches = [work[first : first + size] for first in range(0, len(work), size)]
         for box, candidate in list(chain(*search.monitor.map(bound, batches))):
             if candidate and search.doses.allows(candidate.combination) and search.times.allows(candidate.placement):
                 search.offer(candidate)
-            if box.bound > self._cutoff and (box.limits[0] < box.limits[1]).any():
+            if box.bound > self._cutoff and not (adopt and (box.limits[0] == box.limits[1]).all()):
                 heapq.heappush(self._open, (-box.bound, next(self._order), box))
 
     def _heaviest(self, box: _Box) -> Candidate | None:
@@ -162,41 +164,47 @@ class Prover:
         found = self._search.scored(self._combination(vertex[self._slot_count :]), vertex[: self._slot_count])
         return found if found.merit > self._search.best.merit else None
 
-    def _cut(self, most: int, iterations: int) -> None:
+    def _cut(self, most: int) -> None:
         boxes: list[_Box] = []
         while self._open and len(boxes) < most and -self._open[0][0] > self._cutoff:
             boxes.append(heapq.heappop(self._open)[2])
         try:
-            self._explore([(part, box) for box in boxes for part in self._parts(box)], iterations)
+            self._explore([(part, box) for box in boxes for part in self._parts(box)], _LATER_ITERATIONS)
         except BaseException:
             for box in boxes:  # an interrupted cut proves nothing
                 heapq.heappush(self._open, (-box.bound, next(self._order), box))
             raise
 
-    def prove(self, seconds: float) -> None:
-        """The quick bound, and then as many cuts as fit in `seconds`."""
-        search, started = self._search, time.monotonic()
-        if search.criterion.is_penalised(search.best.merit):
+    def bound_the_whole(self, adopt: bool = True) -> None:
+        """The first bound. There is none while the best design is singular."""
+        if self._has_bound or self._search.criterion.is_penalised(self._search.best.merit):
             return
-        limits = self._whole([0] * len(self._options), [len(options) - 1 for options in self._options])
-        seed = self._seed(search.times.in_order(search.best.placement))
-        root = _Box(math.inf, limits, seed.vertices, seed.weights, (-1, -1))
-        if sum(len(options) > 1 for options in self._options) == 1:
-            self._explore([(part, root) for part in self._parts(root)], _FIRST_ITERATIONS)
-        else:
-            self._explore([(limits, root)], _FIRST_ITERATIONS)
+        _ = self._tables  # built here, by all threads
+        prebuild.wait(self._search.monitor)
+        whole, one_choice = self._whole(), sum(len(options) > 1 for options in self._options) == 1
+        parts = self._parts(whole) if one_choice else [whole.limits]
+        self._explore([(part, whole) for part in parts], _FIRST_ITERATIONS, adopt)
         self._has_bound = True
-        for _ in range(_QUICK_CUTS // 2):
-            self._cut(2, _LATER_ITERATIONS)
-        most = 4
-        while (efficiency := self.efficiency or 0) < 1 and len(self._open) < _MOST_BOXES:
+
+    def cut_briefly(self, effort: int) -> None:
+        """A number of cuts that is fixed by the problem alone, so that the answer never depends on the machine."""
+        self.bound_the_whole()
+        dosings = min(sum(map(len, self._options)), _MOST_DOSINGS_COUNTED)
+        at_once = min(_QUICK_CUTS_PER_DOSING * dosings, _MOST_CUTS_AT_ONCE)
+        for _ in range(effort * -(-_QUICK_ROUNDS * _QUICK_CUTS_PER_DOSING * dosings // at_once)):
+            self._cut(at_once)
+
+    def prove(self, seconds: float) -> None:
+        """As many cuts as fit in `seconds`."""
+        started, most = time.monotonic(), 1
+        self.bound_the_whole()
+        while self._has_bound and (efficiency := self.efficiency or 0) < 1 and len(self._open) < _MOST_BOXES:
             before = time.monotonic()
             if before - started >= seconds:
                 break
-            search.monitor.report(
-                (before - started) / seconds, f"At least {100 * efficiency:.1f} % of the best possible"
-            )
-            self._cut(most, _LATER_ITERATIONS)
+            proven = f"At least {math.floor(1000 * efficiency) / 10} % of the best possible"
+            self._search.monitor.report((before - started) / seconds, proven)
+            self._cut(most)
             most = min(256, 2 * most) if time.monotonic() - before < 0.03 else max(1, most // 2)
 
     @property

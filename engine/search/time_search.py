@@ -1,15 +1,17 @@
 """The best times for one dosing: restarted exchange, or plain enumeration where that is cheaper."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.kernels.exchange import exchange, scratch_for
+from engine.monitor import Monitor
 from engine.search.state import Candidate, Search
 
 _ENUMERATE_UP_TO = 1_500
-_ATTEMPTS_PER_TASK = 4
+_TASKS_PER_ROUND, _ATTEMPTS_PER_TASK = 2, 5
 
 
 class TimeSearch:
@@ -30,7 +32,8 @@ class TimeSearch:
             return replace(start, merit=float(merits.max()), placement=self._every[merits.argmax()])
         placement, stop = start.placement.copy(), np.frombuffer(search.monitor.stop, np.uint8)
         shakes = self._shakes(search.random(label), restarts, kicks)
-        merit = exchange(rows, search.times.slots, search.tables.scoring, placement, shakes, scratch_for(rows), stop)
+        work = scratch_for(rows, len(search.times.times))
+        merit = exchange(rows, search.times.slots, search.tables.scoring, placement, shakes, work, stop)
         return replace(start, merit=merit, placement=search.times.in_order(placement))
 
     def _shakes(self, random: np.random.Generator, restarts: int, kicks: int) -> Floats:
@@ -43,17 +46,11 @@ class TimeSearch:
         shakes[restarts : restarts + kicks, :, 1] = np.where(np.arange(kicks)[:, None] % 2, nearby, few * candidates)
         return shakes
 
-    def refine(self, start: Candidate, rounds: int, label: object, progress: tuple[float, float]) -> Candidate:
-        """Rounds of parallel tasks: restarts in the first half, kicks of the best so far in the second."""
-        search, best = self._search, start
-        for index in range(1 if self.is_exhaustive else rounds):
-            restarts = _ATTEMPTS_PER_TASK * (2 * index < rounds)
-
-            def attempt(task: int, origin: Candidate = best, index: int = index, restarts: int = restarts) -> Candidate:
-                return self.climb(origin, restarts, _ATTEMPTS_PER_TASK - restarts, (label, index, task))
-
-            for found in search.monitor.map(attempt, range(1 if self.is_exhaustive else 4)):
-                best = found if search.is_better(found, best) else best
+    def refine(self, rounds: int, restart: bool, monitor: Monitor) -> None:
+        """Rounds of parallel restarts, or of kicks, with the dosing of the best design so far."""
+        search, restarts = self._search, _ATTEMPTS_PER_TASK * restart
+        for index in range(0 if self.is_exhaustive else rounds):
+            attempt = partial(self.climb, search.best, restarts, _ATTEMPTS_PER_TASK - restarts)
+            for found in monitor.map(attempt, [(restart, index, task) for task in range(_TASKS_PER_ROUND)]):
                 search.offer(found)
-            search.monitor.report(progress[0] + (progress[1] - progress[0]) * (index + 1) / rounds, "Trying times")
-        return best
+            monitor.report((index + 1) / rounds, "Trying times")

@@ -1,8 +1,10 @@
 """Designs side by side, and what to say about each."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
+from engine import capacity
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.tables import Block, Column, Table
 from poped_tui.tasks.evaluation import DesignResult, Evaluation
@@ -47,8 +49,14 @@ def marked(name: str, evaluation: Evaluation) -> str:
     return name + "*" * (name in evaluation.focus and evaluation.is_focused)
 
 
-def comparison_table(session: Session, evaluation: Evaluation) -> Table:
+def comparison_table(session: Session, evaluation: Evaluation, most_lines: int = capacity.GROUPS) -> Table:
+    """A design has a line for each group, up to `most_lines`."""
     results, units = evaluation.designs, unit_labels(session)
+
+    def by_group(describe: Callable[[Group], str]) -> list[str]:
+        every = [[describe(group) for group in result.design.groups] for result in results]
+        cut = [[*own[: most_lines - 1], f"… {len(own)} groups"] if len(own) > most_lines else own for own in every]
+        return ["\n".join(lines) for lines in cut]
 
     def numbers(header: str, cells: list[str]) -> Block:
         return Block("", [Column(header, cells, numeric=True)])
@@ -64,10 +72,8 @@ def comparison_table(session: Session, evaluation: Evaluation) -> Table:
         ]
         return Block(title, columns)
 
-    times = ["\n".join(group_times_text(session, group) for group in r.design.groups) for r in results]
-    doses = [
-        "\n".join(doses_text(session, group.doses, with_units=False) for group in r.design.groups) for r in results
-    ]
+    times = by_group(lambda group: group_times_text(session, group))
+    doses = by_group(lambda group: doses_text(session, group.doses, with_units=False))
     efficiencies = [evaluation.efficiency(result) for result in results]
     blocks = [
         cv_block("CV %", worst=False),

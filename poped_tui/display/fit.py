@@ -10,6 +10,7 @@ from poped_tui.display.comparison import doses_text
 from poped_tui.display.document import Caution, Document
 from poped_tui.display.profile_charts import MOST_GROUPS_DRAWN, measurement_label
 from poped_tui.display.tables import simple_table
+from poped_tui.display.terminal_plot import MARKERS
 from poped_tui.tasks.fitting import Fit
 from poped_tui.tasks.profiles import plot_times, profiles_of
 from poped_tui.wording import figure, heading, percent, time_text, with_unit
@@ -46,15 +47,19 @@ def _fit_charts(fit: Fit, monitor: Monitor) -> list[Chart]:
     fitted, end = replace(problem, guess=guess, sets=guess[None]), 1.04 * max(sample.time for sample in samples)
     dosings = list(dict.fromkeys(sample.doses for sample in samples))[:MOST_GROUPS_DRAWN]
     series = {name: list[Series]() for name in dict.fromkeys(sample.measurement for sample in samples)}
-    for group, doses in enumerate(dosings):
+    told_apart = 1 < len(dosings) <= len(MARKERS)
+    for index, doses in enumerate(dosings):
+        group = index * told_apart
         times = plot_times(regimen_of(doses), [], end)
         profiles, own = profiles_of(fitted, regimen_of(doses), times, monitor), [s for s in samples if s.doses == doses]
         for name, parts in series.items():
-            points = [(s.time, s.value, s.censored) for s in own if s.measurement == name]
+            points = [
+                (s.time, s.value, s.censored) for s in own if s.measurement == name and (s.time or not s.censored)
+            ]
             x, y, low = np.array(points[:: 1 + len(points) // _MOST_POINTS], float).reshape(-1, 3).T
             parts += [Series("curve", times, profiles[name].guess, group)]
             parts += [Series("samples", x[low == 0], y[low == 0], group), Series("low", x[low > 0], y[low > 0], group)]
-    legend = [doses_text(session, doses[:1]) for doses in dosings] * (1 < len(dosings) <= 4)
+    legend = [doses_text(session, doses[:1]) for doses in dosings] * told_apart
     x_label = heading("time", unit_labels(session)["time"])
     return [
         Chart(x_label, measurement_label(session, name), end, parts, name == "pk", legend=legend)

@@ -1,24 +1,19 @@
 """The predicted precision of designs."""
 
 import math
-import threading
-from collections import OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from engine.assessment import Assessment, assess
-from engine.design import Arms
+from engine.assessment import assess
 from engine.errors import InputError
 from engine.monitor import Monitor
-from engine.problem import Problem
 from poped_tui.tasks.advice import about_design
 from poped_tui.tasks.logistics import Cost, broken_limits, cost_of
 from sessions.schema import Design, Session, as_data
 from sessions.translate import arms_of, earlier_arms, problem_of
 
 Numbers = dict[str, float | None]
-_REMEMBERED = 32
 
 
 def by_name(names: Iterable[str], values: Iterable[float]) -> Numbers:
@@ -81,25 +76,9 @@ class Evaluation:
         return {"designs": [result.as_dict() for result in self.designs]}
 
 
-_assessed: OrderedDict[tuple[Problem, Arms, Arms], Assessment] = OrderedDict()
-_assessed_lock = threading.Lock()
-
-
-def _assessment(problem: Problem, arms: Arms, earlier: Arms, monitor: Monitor) -> Assessment:
-    """An edit to one design leaves the others' numbers as they were, so the latest are remembered."""
-    with _assessed_lock:
-        known = _assessed.pop((problem, arms, earlier), None)
-    known = known or assess(problem, arms, earlier, monitor)
-    with _assessed_lock:
-        _assessed[problem, arms, earlier] = known
-        if len(_assessed) > _REMEMBERED:
-            _assessed.popitem(last=False)
-    return known
-
-
 def evaluate_design(session: Session, design: Design, monitor: Monitor) -> DesignResult:
     problem, arms, earlier = problem_of(session), arms_of(session, design), earlier_arms(session, design)
-    found, cost, names = _assessment(problem, arms, earlier, monitor), cost_of(session, arms), problem.quantities
+    found, cost, names = assess(problem, arms, earlier, monitor), cost_of(session, arms), problem.quantities
     breaches = () if design.done else broken_limits(session, problem, arms, cost, monitor)
     return DesignResult(
         design=design,

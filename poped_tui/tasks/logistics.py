@@ -49,7 +49,7 @@ def broken_limits(session: Session, problem: Problem, arms: Arms, cost: Cost, mo
         )
     if not limits.affords(total_dose(arms)):
         needed = with_unit(figure(cost.compound), units["compound"])
-        yield f"The design needs {needed} of compound, but there is only {session.search.max_compound:g} (max_compound)."
+        yield f"The design needs {needed} of compound, but there is {session.search.max_compound:g} (max_compound)."
     for number, arm in enumerate(arms, start=1):
         who = f"Group {number}" if len(arms) > 1 else "The design"
         for what, times, key in _broken_time_limits(session, limits, arm):

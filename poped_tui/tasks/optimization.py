@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.assessment import solved_rows
 from engine.criterion import criterion_for
 from engine.design import Arms
 from engine.errors import InputError
+from engine.kernels import prebuild
 from engine.monitor import Monitor
 from engine.search.optimize import find_best
 from poped_tui.tasks.advice import unsolved
@@ -58,10 +58,7 @@ def optimize_session(
         raise InputError.at("prove", "give a number of seconds, 0 or more")
     started = time.perf_counter()
     plan, problem = plan_of(session), problem_of(session)
-    if plan.amounts is None:
-        solved_rows(
-            replace(problem, sets=problem.sets[:0]), plan.start, monitor
-        )  # fail now if the guess will not solve
+    prebuild.start_if_needed(monitor)
     outcome = find_best(
         problem,
         criterion_for(problem),

@@ -37,7 +37,7 @@ def _space_rows(session: Session) -> Iterator[Row]:
 
     def set_vary(data: Data, text: str) -> None:
         set_at(data, ("search", "vary"), text.split(" and "))
-        if "doses" in text and not search.doses:
+        if "doses" in text and not data["search"].get("doses"):
             amounts = [dose.amount for group in (start.groups if start else ()) for dose in group.doses]
             data["search"]["doses"] = [tidy(factor * (max(amounts, default=0) or 10)) for factor in (0.1, 0.3, 1, 3)]
 
@@ -155,8 +155,12 @@ def _blood_rows(session: Session) -> Iterator[Row]:
     animal = session.animal
 
     def set_species(data: Data, name: str) -> None:
+        before = dict(data.get("animal", {}))
         set_at(data, ("animal", "species"), None if name == "other" else name)
-        if name in _TYPICAL_WEIGHTS and animal.weight_g in (None, _TYPICAL_WEIGHTS.get(animal.species or "")):
+        if name in _TYPICAL_WEIGHTS and before.get("weight_g") in (
+            None,
+            _TYPICAL_WEIGHTS.get(before.get("species", "")),
+        ):
             data["animal"]["weight_g"] = _TYPICAL_WEIGHTS[name]
 
     names = {"other": "give its blood volume"} | {

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from poped_tui.display.document import Document
 
 _LEAST_PLOT = 7
+_MOST_GROUP_LINES = 4
 
 
 def _page_lines(page: TablePage, selected: int, most: int) -> list[Line]:
@@ -41,7 +42,10 @@ def _page_lines(page: TablePage, selected: int, most: int) -> list[Line]:
             for n, text in enumerate(page.rows[index])
         ]
     if last - first < len(page.rows) or len(lines) > most:
-        return [*lines[: most - 1], [(f" Design {selected + 1} of {len(page.rows)}; enter shows everything.", "quiet")]]
+        return [
+            *(lines + [[]] * most)[: most - 1],
+            [(f" Design {selected + 1} of {len(page.rows)}; enter shows everything.", "quiet")],
+        ]
     return lines
 
 
@@ -164,12 +168,12 @@ class ResultsScreen(DesignStep):
             return [
                 [(f"{'>' if n == selected else ' '}{d.name}", "")] for n, d in enumerate(self.editor.session.designs)
             ][:most]
-        pages = paginate(calls.comparison_table(self.editor.session, live.result), width - 1)
+        pages = paginate(calls.comparison_table(self.editor.session, live.result, _MOST_GROUP_LINES), width - 1)
         screens: list[list[Line]] = [[]]
-        for lines in (_page_lines(page, selected, most) for page in pages):
-            if screens[-1] and len(screens[-1]) + len(lines) > most:
+        for page in pages:
+            if screens[-1] and len(screens[-1]) + len(page.lines) > most:
                 screens.append([])
-            screens[-1] += lines
+            screens[-1] += _page_lines(page, selected, most)
         self._page_count = len(screens)
         self._last_table = screens[self.editor.view.table_page % len(screens)]
         return self._last_table
@@ -178,7 +182,10 @@ class ResultsScreen(DesignStep):
         notes = self._note_lines(width, 3 if height < 30 else 8)
         room = height - len(notes)
         # The table may squeeze the plot to show every design, but not to show more columns.
-        wanted = max(self.app.size.height * 5 // 12, 2 + sum(len(d.groups) for d in self.editor.session.designs))
+        wanted = max(
+            self.app.size.height * 5 // 12,
+            2 + sum(min(len(d.groups), _MOST_GROUP_LINES) for d in self.editor.session.designs),
+        )
         most = max(min(wanted, room - _LEAST_PLOT), 4)
         table = [] if self.editor.view.full_screen else self._table_lines(width, most)
         self._table.show(table)

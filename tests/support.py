@@ -1,0 +1,57 @@
+"""Sessions for tests and benchmarks."""
+
+import copy
+import json
+from pathlib import Path
+
+import poped_tui
+from sessions.editing import set_at
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+
+ORAL = {
+    "pk": {"model": "1-compartment"},
+    "parameters": {"ka": 1.5, "CL": 1, "V1": 4},
+    "measure": {"pk": {"error_pct": 10, "loq": 0.001}},
+    "designs": [
+        {
+            "name": "planned",
+            "groups": [
+                {"animals": 3, "doses": [{"time": 0, "amount": 10, "route": "oral"}], "times": [0.5, 1, 2, 4, 8, 12]}
+            ],
+        }
+    ],
+}
+
+
+def changed(data, changes):
+    """A copy with values set at dotted paths such as `designs.0.name`; None removes."""
+    data = copy.deepcopy(data)
+    for key, value in changes.items():
+        set_at(data, tuple(int(step) if step.isdigit() else step for step in key.split(".")), copy.deepcopy(value))
+    return data
+
+
+def session_with(changes=None, base=ORAL):
+    return poped_tui.from_dict(changed(base, changes or {}))
+
+
+def case(name, changes=None):
+    return session_with(changes, poped_tui.to_dict(poped_tui.load(CASES / f"{name}.toml")))
+
+
+def example(name, changes=None):
+    return session_with(changes, poped_tui.to_dict(poped_tui.load(name)))
+
+
+def expected(name):
+    return json.loads((CASES / f"{name}.json").read_text())
+
+
+def first_result(session):
+    return poped_tui.evaluate(session).designs[0]
+
+
+def dose(amount, route="iv", time=0, **more):
+    return {"time": time, "amount": amount, "route": route, **more}
