@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from engine.quantities import quantities_of
 REACH = 1e6  # no estimate goes further from its guess than this factor
 ANIMALS_TO_RESAMPLE = 6
 _STARTS = 12
-_REWEIGHTINGS = 40
+_REWEIGHTINGS = 80
 
 Residuals = Callable[[Floats], tuple[Floats, Floats]]  # from predictions to residuals and their slopes
 
@@ -61,7 +62,9 @@ class _Fitter:
         matters = ~self.data.censored | (residuals > 0)
         return residuals * matters, matters / np.hypot(share * predicted, floor)
 
-    def minimise(self, start: Floats, residuals: Residuals, tolerance: float) -> tuple[float, Floats, bool]:
+    def minimise(
+        self, start: Floats, residuals: Residuals, tolerance: float, radius: float = np.inf
+    ) -> tuple[float, Floats, bool]:
         from scipy.optimize import least_squares  # takes a second to import
 
         latest: dict[bytes, tuple[Floats, Floats]] = {}
@@ -87,7 +90,7 @@ class _Fitter:
                 lambda point: at(point)[0],
                 start,
                 lambda point: at(point)[1],
-                bounds=(-reach, reach),
+                bounds=(np.maximum(-reach, start - radius), np.minimum(reach, start + radius)),
                 ftol=tolerance,
                 xtol=tolerance,
                 gtol=None,
@@ -105,17 +108,27 @@ class _Fitter:
             self.scales[index] = max(1e-6, self.scales[index] * np.sqrt(squares[own].mean() / freedom))
 
     def reweight(self, point: Floats) -> tuple[Floats, bool]:
-        """Fit with fixed weights and renew them, until they stop changing."""
-        sd, success = None, False
+        """Fit with fixed weights and renew them, until they stop changing.
+
+        Weights only hold near the point that gave them. Unbounded moves can hop between two far minima
+        for ever, so each stays within a radius that halves whenever the fit turns back.
+        """
+        sd, last_move, radius, settled = np.ones(1), np.zeros_like(point), 1.0, False
         for _ in range(_REWEIGHTINGS):
             thetas = self.coordinates.thetas(point[None])
             predicted = self.forecaster(thetas)[0]
             self.rescale(thetas, predicted)
-            renewed = self.spread(thetas, predicted)
-            if sd is not None and np.abs(np.log(renewed / sd)).max() < 1e-4:
+            before, sd = sd, self.spread(thetas, predicted)
+            if settled and np.abs(np.log(sd / before)).max() < 1e-4:
+                return point, True
+            weighted = partial(weighted_residuals, self.data, sd=sd)
+            _, found, success = self.minimise(point, weighted, 1e-12, radius)
+            move, turned = found - point, (found - point) @ last_move < 0
+            if turned and radius < 2e-4:  # the answer lies between the last two points
                 return point, success
-            sd = renewed if sd is None else sd**0.4 * renewed**0.6
-            _, point, success = self.minimise(point, lambda f, sd=sd: weighted_residuals(self.data, f, sd), 1e-12)  # type: ignore[misc]
+            settled = success and np.abs(move).max() < 0.9 * radius
+            point, last_move = point + move * (0.6 if turned else 1), move
+            radius = radius / 2 if turned else min(1.3 * radius, 2.0)
         return point, False
 
 

@@ -1,6 +1,7 @@
 """The default search: every dose combination where they are few, a restarted exchange of doses otherwise."""
 
 from dataclasses import replace
+from itertools import islice
 
 from engine.search.dose_space import Amounts
 from engine.search.proof import Prover
@@ -9,6 +10,7 @@ from engine.search.time_search import TimeSearch
 
 EXHAUSTIVE_UP_TO = 512
 _CONTENDERS = 6
+_WEAK_PROOF = 0.8  # an exchange misses the optimum mostly where the bound is this loose
 _DOSE_STARTS = 12
 _COMBINATION_BUDGET = 400
 
@@ -22,7 +24,9 @@ def search_designs(search: Search, prover: Prover | None) -> None:
     tried.sort(key=lambda candidate: -candidate.merit)
 
     def contend(candidate: Candidate) -> Candidate:
-        return times.climb(candidate, restarts=3 * effort, kicks=3 * effort, label="contender")
+        borrowed = times.climb(replace(candidate, placement=search.best.placement))
+        start = max(candidate, borrowed, key=lambda found: found.merit)
+        return times.climb(start, restarts=4 * effort, kicks=2 * effort, label=candidate.combination)
 
     # More samples mean more local optima.
     rounds = effort * min(4, 1 + int(search.times.free_slots.sum()) // 8)
@@ -31,11 +35,13 @@ def search_designs(search: Search, prover: Prover | None) -> None:
     if prover:
         prover.cut_briefly(effort)
     if not (times.is_exhaustive or (prover and prover.efficiency == 1)):
-        leading = tried[: _CONTENDERS + len(tried) // 8] if len(tried) > 1 else []
-        contenders = [candidate for candidate in leading if not (prover and prover.rules_out(candidate.combination))]
+        open_to_doubt = (c for c in tried if len(tried) > 1 and not (prover and prover.rules_out(c.combination)))
+        contenders = list(islice(open_to_doubt, _CONTENDERS * (2 if prover else 1) + len(tried) // 16))
         for found in list(search.monitor.map(contend, contenders)):
             search.offer(found)
         times.refine(rounds, restart=False, monitor=search.monitor.part(0.85, 1))
+    if prover and (prover.efficiency or 1) < _WEAK_PROOF:
+        prover.cut_briefly(6 * effort)
     # The best times may suit another dosing even better, or equally well with less compound.
     rivals = [candidate.combination for candidate in tried[: 64 if exhaustive else _CONTENDERS]]
     placement = search.best.placement

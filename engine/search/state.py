@@ -19,6 +19,8 @@ from engine.search.plan import Plan
 from engine.search.tables import Tables
 from engine.search.time_space import TimeSpace
 
+_WORTH_THREADS = 12_000  # table cells; under this, handing work to a thread takes longer than the work
+
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
@@ -42,6 +44,8 @@ class Search:
         self.times = TimeSpace(plan)
         self.doses = DoseSpace(problem, self.times, monitor)
         self.tables = Tables(problem, criterion, self.times, monitor)
+        if self.tables.cells * self.doses.size < _WORTH_THREADS:
+            monitor.threads = 1
         # Merits closer than the solver can tell apart are equal.
         self.tie = criterion.focus_count * max(IMPROVEMENT, 10 * predictor_for(problem).accuracy)
         placement = self.times.placement_of(plan.start)

@@ -74,7 +74,7 @@ def fit_document(fit: Fit, monitor: Monitor) -> Document:
             name,
             "-" if value is None else figure(value, 4),
             quantity_unit(session, name),
-            percent(fit.cv[name]),
+            percent(fit.cv[name], name in fit.doubtful),
             figure(session.parameters[name].value, 4) if name in session.parameters else "",
         ]
         for name, value in fit.estimates.items()

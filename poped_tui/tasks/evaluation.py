@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 from engine.assessment import assess
@@ -85,7 +86,7 @@ def evaluate_design(session: Session, design: Design, monitor: Monitor) -> Desig
         values=by_name(names, found.values),
         cv=by_name(names, found.cv),
         cv_worst=by_name(names, found.cv_across.max(axis=0).clip(min=found.cv)),
-        doubtful=tuple(name for name, doubtful in zip(names, found.precision.doubtful, strict=True) if doubtful),
+        doubtful=tuple(compress(names, found.precision.doubtful)),
         log_det=found.precision.log_det,
         score=found.score,
         cost=cost,

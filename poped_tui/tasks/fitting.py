@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 from engine.design import Arm, Schedule
@@ -29,6 +30,7 @@ def _rounded(value: float) -> float:
 class Fit:
     estimates: Numbers  # of the estimated parameters and the derived quantities
     cv: Numbers
+    doubtful: tuple[str, ...]  # rounding may spoil the CVs of these
     residual_error: dict[str, dict[str, float | str]]  # for each measurement, spelled as in the session
     sets: tuple[dict[str, float], ...]  # from the bootstrap
     converged: bool
@@ -110,6 +112,7 @@ def fit_pilot(session: Session, pilot: Pilot, monitor: Monitor) -> Fit:
     return Fit(
         estimates=by_name(problem.quantities, fit.values),
         cv=cv,
+        doubtful=tuple(compress(problem.quantities, fit.precision.doubtful)),
         residual_error=_residual_error(session, fit),
         sets=tuple(sets),
         converged=fit.converged,
