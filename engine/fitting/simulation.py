@@ -15,7 +15,7 @@ from engine.problem import Problem
 from engine.quantities import quantities_of
 
 _IQR_OF_NORMAL = 1.3489795
-_RUNS_PER_BATCH = 125
+_RUNS_PER_BATCH, _ODE_RUNS_PER_BATCH = 250, 25  # large to share overhead, small to show progress
 _CELLS_PER_BATCH = 2_000_000
 
 
@@ -61,7 +61,8 @@ def simulate_design(problem: Problem, arms: Arms, runs: int, monitor: Monitor) -
         return sd
 
     truth = forecaster(problem.guess[None])[0]
-    batch = max(1, min(_RUNS_PER_BATCH, _CELLS_PER_BATCH // (truth.size * len(problem.estimated))))
+    most = _ODE_RUNS_PER_BATCH if forecaster.predictor.integrates else _RUNS_PER_BATCH
+    batch = max(1, min(most, _CELLS_PER_BATCH // (truth.size * len(problem.estimated))))
 
     def run(first: int) -> tuple[Floats, int]:
         noise = np.random.default_rng([problem.seed, first]).standard_normal((min(batch, runs - first), truth.size))

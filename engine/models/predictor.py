@@ -37,7 +37,7 @@ class Predictor:
             if LinearSolver.handles(system)
             else OdeSolver(system, parameters, estimated, floors)
         )
-        self.accuracy = self._solver.accuracy
+        self.accuracy, self.integrates = self._solver.accuracy, isinstance(self._solver, OdeSolver)
 
     def predict(self, thetas: Floats, doses: Regimen, times: Floats, monitor: Monitor) -> Prediction:
         """`times` ascend, and are either shared by the parameter sets or one row for each."""
@@ -48,7 +48,7 @@ class Predictor:
         out = np.zeros(shape)
         events = 1 + sum(dose.count for dose in doses)
         batch = max(1, _BATCH_WORK // (events * max(1, times.shape[1])))
-        if isinstance(self._solver, OdeSolver):
+        if self.integrates:
             batch = min(batch, -(-len(thetas) // monitor.threads))
 
         def solve(first: int) -> dict[int, str]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from textual import events
 from textual.app import App
-from textual.filter import LineFilter
+from textual.filter import LineFilter, NoColor
 
 from engine.errors import InputError
 from engine.monitor import COMPILING, Cancelled, Monitor, compile_listeners
@@ -48,7 +48,7 @@ class PopedApp(App[None], inherit_bindings=False):
     ) -> None:
         super().__init__()
         self._opening, self.ascii_only, self.threads = opening, ascii_only, threads
-        self._ascii_filter = AsciiFilter()
+        self._ascii_filter, self._colourless = AsciiFilter(), NoColor()
         few_colours = self.no_color or self.console.color_system in ("standard", "windows", None)
         wanted = theme or ("terminal" if few_colours else memory.preference("theme"))
         self.look = wanted if wanted in tuple(THEMES) else "dark"
@@ -64,7 +64,9 @@ class PopedApp(App[None], inherit_bindings=False):
         return self.screen
 
     def get_line_filters(self) -> list[LineFilter]:
-        return [*super().get_line_filters(), *[self._ascii_filter] * self.ascii_only]
+        # For NO_COLOR Textual would turn the terminal's own colours into greys: black on black.
+        filters = [self._colourless] if self.no_color else super().get_line_filters()
+        return [*filters, *[self._ascii_filter] * self.ascii_only]
 
     async def on_mount(self) -> None:
         await self.push_screen(StartScreen())

@@ -100,14 +100,19 @@ def _fitted(block: Block, room: int) -> list[Block]:
     return parts
 
 
-def paginate(table: Table, width: int) -> list[Page]:
-    """As many blocks side by side as fit; the rest go on further pages."""
+def paginate(table: Table, width: int, squeeze: bool = True) -> list[Page]:
+    """As many blocks side by side as fit; the rest go on further pages. With `squeeze`, text wraps to fit beside them."""
     labels = _wrapped(table.labels, min(_WIDEST_LABEL, max(4, width // 3)))
     room = max(width - _width(labels), 8)
     pages: list[list[Block]] = [[]]
     for block in (part for whole in table.blocks for part in _fitted(whole, room)):
         left = room - sum(map(_block_width, pages[-1]))
-        if _block_width(block) > left >= _NARROWEST_WRAP and not block.title and not block.columns[0].numeric:
+        if (
+            squeeze
+            and _block_width(block) > left >= _NARROWEST_WRAP
+            and not block.title
+            and not block.columns[0].numeric
+        ):
             narrower = Block("", [_wrapped(block.columns[0], left - _GAP)])
             block = narrower if _block_width(block) <= 2 * left else block
         if _block_width(block) > left and pages[-1]:

@@ -1,5 +1,6 @@
 """Step 5: every design side by side, above the selected one's plot."""
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -168,7 +169,11 @@ class ResultsScreen(DesignStep):
             return [
                 [(f"{'>' if n == selected else ' '}{d.name}", "")] for n, d in enumerate(self.editor.session.designs)
             ][:most]
-        pages = paginate(calls.comparison_table(self.editor.session, live.result, _MOST_GROUP_LINES), width - 1)
+        table = calls.comparison_table(self.editor.session, live.result, _MOST_GROUP_LINES)
+        pages = paginate(table, width - 1)
+        if len(pages[0].lines) > most:  # seeing every design's CVs matters more than seeing times beside them
+            pages = paginate(replace(table, blocks=table.blocks[:1]), width - 1)
+            pages += paginate(replace(table, blocks=table.blocks[1:]), width - 1, squeeze=False)
         screens: list[list[Line]] = [[]]
         for page in pages:
             if screens[-1] and len(screens[-1]) + len(page.lines) > most:

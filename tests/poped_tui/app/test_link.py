@@ -1,0 +1,76 @@
+"""Through a real pseudo-terminal, as over SSH."""
+
+import json
+import os
+import signal
+import time
+from pathlib import Path
+
+import pytest
+
+import poped_tui
+from tests.terminal import Terminal
+
+NEXT, RUN, SAVE, QUIT, DOWN = "\x0e", "\x12", "\x13", "\x11", "\x1b[B"
+
+
+def cpu_seconds(process):
+    return sum(map(int, Path(f"/proc/{process.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+
+def test_one_burst_lands_in_order_across_fields_and_screens():
+    with Terminal() as terminal:
+        terminal.wait_for("New study")
+        terminal.send(f"n{NEXT}11\t22\t\t12\x7f3{NEXT}4{DOWN}{DOWN}1 2 8\r{RUN}{SAVE}out\r{QUIT}")
+        while terminal.process.poll() is None:
+            terminal.read(0.1)
+    session = poped_tui.load("out.toml")
+    clearance, volume = session.parameters.values()
+    assert (clearance.value, clearance.uncertainty_pct, volume.value, terminal.process.returncode) == (11, 22, 13, 0)
+    planned, optimised = session.designs
+    assert (planned.groups[0].animals, planned.groups[0].times, optimised.name) == (4, (1, 2, 8), "optimised")
+
+
+@pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="needs /proc")
+def test_an_idle_app_is_silent_and_ascii_reaches_the_wire():
+    with Terminal("receptor", LC_ALL="C", NO_COLOR="1") as terminal:
+        terminal.wait_for("PK model")
+        terminal.send(f"{RUN}3")
+        terminal.wait_for("animals")
+        terminal.wait_until_quiet(2)
+        before = cpu_seconds(terminal.process)
+        assert terminal.read(2) == b"" and cpu_seconds(terminal.process) - before < 0.1
+        assert terminal.received.isascii() and b"38;5" not in terminal.received and b"38;2" not in terminal.received
+
+
+@pytest.mark.parametrize("death", [signal.SIGHUP, signal.SIGKILL, signal.SIGTERM])
+def test_unsaved_work_comes_back_with_its_half_typed_field(death):
+    def kept():
+        return [json.loads(file.read_text()) for file in Path("state").glob("unsaved-*.json")]
+
+    with Terminal("renal") as terminal:
+        terminal.wait_for("PK model")
+        terminal.send(f"{NEXT}1234{DOWN}5e-")
+        deadline = time.monotonic() + 60
+        while "5e-" not in str(kept()):
+            assert time.monotonic() < deadline
+            terminal.read(0.02)
+        terminal.process.send_signal(death)
+        while terminal.process.poll() is None:
+            terminal.read(0.05)
+    with Terminal() as terminal:
+        terminal.wait_for("Recover unsaved work")
+        terminal.send("rr")
+        terminal.wait_for("'5e-' is not a number")
+        terminal.send(f"\x1b[F1{SAVE}back\r{QUIT}")
+        while terminal.process.poll() is None:
+            terminal.read(0.1)
+    assert [p.value for p in poped_tui.load("back.toml").parameters.values()][:2] == [1234, 0.5] and not kept()
+
+
+def test_a_16_colour_terminal_gets_no_other_colours():
+    with Terminal("renal", TERM="xterm", COLORTERM="") as terminal:
+        terminal.wait_for("PK model")
+        terminal.send(NEXT + NEXT)
+        terminal.wait_for("Concentration (ng")
+        assert b"36m" in terminal.received and b"8;5;" not in terminal.received and b"8;2;" not in terminal.received

@@ -1,0 +1,109 @@
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import poped_tui
+from poped_tui.cli.main import main
+from tests.support import example, session_with
+from tests.terminal import COMMAND, Terminal, environment
+
+
+def run(*words, **variables):
+    return subprocess.run(
+        [*COMMAND, *words], capture_output=True, text=True, env=environment(**variables), stdin=subprocess.DEVNULL
+    )
+
+
+def test_results_are_saved_only_where_asked(capsys):
+    poped_tui.save(example("renal"), "s.toml")
+    before = Path("s.toml").read_bytes()
+    assert main(["optimize", "s.toml", "--save", "out.toml"]) == 0
+    out, err = capsys.readouterr()
+    assert "1 3 4 12 13 74 75" in out and err == "Saved out.toml.\n" and Path("s.toml").read_bytes() == before
+    assert [design.name for design in poped_tui.load("out.toml").designs] == ["standard", "published", "optimised"]
+
+
+def test_fit_saves_the_accepted_session(capsys):
+    Path("d.csv").write_text("Drug,When,Conc\nX,1,330\nX,2,240\nX,5,150\nX,10,115\nX,35,48\nX,75,11\nY,1,1\n")
+    assert (
+        main(["fit", "renal", "d.csv", "--column", "time=When", "--compound", "X", "--save", "s.toml", "--add-pilot"])
+        == 0
+    )
+    saved = poped_tui.load("s.toml")
+    assert "6 values" in capsys.readouterr().out and saved.designs[-1].done and len(saved.goal.sets) == 25
+
+
+def test_an_unreachable_target_says_what_comes_closest(capsys):
+    assert main(["fewest", "mouse-composite", "--cv", "0.1", "--save", "s.toml"]) == 0
+    assert "The closest is" in capsys.readouterr().out and not Path("s.toml").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["evaluate", "missing.toml"], "missing.toml: cannot be read"),
+        (["evaluate", "renl"], "did you mean renal?"),
+        (["evaluate", "."], "cannot be read (is a directory)"),
+        (["examples", "rat"], "there is no example rat"),
+        (["report", "renal", "--out", "r.pdf"], "use .md, .html or .csv"),
+        (["optimize", "renal", "--save", "no/folder.toml"], "no/folder.toml: cannot be written"),
+        (["simulate", "renal", "--runs", "9999999"], "renal: runs: give a number"),
+    ],
+)
+def test_bad_input_exits_2(words, said, capsys):
+    assert main(words) == 2
+    assert said in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "words", [["evaluat", "renal"], ["fewest", "renal", "--cv", "nan"], ["optimize", "renal", "--threads", "0"]]
+)
+def test_bad_flags_exit_2(words):
+    with pytest.raises(SystemExit, match="2"):
+        main(words)
+
+
+def test_names_cannot_drive_the_terminal(capsys):
+    poped_tui.save(session_with({"title": "\x1b]0;x\x07[red]T", "designs.0.name": "a\x1b[2J\u202e"}), "s.toml")
+    Path("bad.toml").write_text('"\\u001b[2J" = 1')
+    assert (main(["evaluate", "s.toml"]), main(["evaluate", "bad.toml"])) == (0, 2)
+    out, err = capsys.readouterr()
+    assert "[red]T" in out and not {"\x1b", "\x07", "\u202e"} & set(out + err)
+
+
+def test_without_a_terminal_the_commands_are_pointed_to():
+    done = run()
+    assert done.returncode == 2 and "evaluate, optimize" in done.stderr
+    assert run("--version").stdout == f"poped-tui {poped_tui.__version__}\n"
+
+
+def test_help_loads_nothing_heavy():
+    done = run("--help", PYTHONPROFILEIMPORTTIME="1")
+    assert "optimize" in done.stdout and "argparse" in done.stderr
+    assert not any(module in done.stderr for module in ("numpy", "textual", "pydantic"))
+
+
+def test_a_plain_locale_gets_ascii_and_a_local_engine_does_no_harm():
+    Path("engine.py").write_text("raise SystemExit('shadowed')")
+    Path("sessions").mkdir()
+    Path("sessions/__init__.py").write_text("raise SystemExit('shadowed')")
+    done = run("fewest", "dog-potency", "--cv", "30", LC_ALL="C")
+    assert (done.returncode, done.stderr) == (0, "") and done.stdout.isascii() and "umol/kg" in done.stdout
+
+
+def test_a_closed_pipe_is_quiet():
+    with subprocess.Popen(
+        [*COMMAND, "evaluate", "renal"], stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment()
+    ) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+def test_progress_shows_on_a_terminal_and_ctrl_c_ends_cleanly():
+    with Terminal("simulate", "receptor", "--runs", "100000") as terminal:
+        terminal.wait_for("Simulating")
+        terminal.process.send_signal(signal.SIGINT)
+        terminal.wait_for("interrupted")
+        assert terminal.process.wait() == 130 and b"Traceback" not in terminal.received
