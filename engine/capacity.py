@@ -21,3 +21,5 @@ WEIGHTED_GRID_POINTS = 10_000
 SIMULATION_RUNS = 100_000
 # Numbers in one table of sensitivities. A few copies exist at once, which stays under 1 GB.
 TABLE_CELLS = 20_000_000
+# Doses × times × parameter sets in one prediction: some seconds of work.
+DOSE_TERMS = 300_000_000

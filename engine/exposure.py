@@ -71,18 +71,23 @@ def highest_concentration(problem: Problem, doses: Regimen, monitor: Monitor) ->
 
 
 def peak(problem: Problem, thetas: Floats, monitor: Monitor) -> tuple[WithGradient, WithGradient]:
-    """Cmax and Tmax. At a smooth peak C′ = 0, so ∂Cmax = ∂C and ∂Tmax = −∂C′/C″."""
+    """Cmax, and Tmax counted from the dose before it. At a smooth peak C′ = 0, so ∂Cmax = ∂C and ∂Tmax = −∂C′/C″."""
     doses = problem.exposure_doses
-    time, _, room = _locate_peak(problem, thetas, doses, monitor)
-    smooth = room > 1e-6 * time + 1e-8
+    time, highest, room = _locate_peak(problem, thetas, doses, monitor)
+    # At the end of a bolus, an infusion or a plateau the dosing sets Tmax, and there is nothing to estimate.
+    beside = predictor_for(problem, sensitivities=False).predict(
+        thetas, doses, time[:, None] + room[:, None] * [-1, 1], monitor
+    )
+    smooth = (room > 1e-6 * time + 1e-8) & (beside.values[:, 0].max(axis=1) < highest * (1 - 1e-6))
+    given = np.array([moment for dose in doses if dose.amount for moment in dose.times])
+    since_dose = time - np.where(given < time[:, None], given, 0).max(axis=1, initial=0)
     step = np.where(smooth, room * 2e-3, 0)
     around = predictor_for(problem).predict(thetas, doses, time[:, None] + step[:, None] * [-1, 0, 1], monitor)
     values, gradients = around.values[:, 0], around.gradients[:, 0]
     with np.errstate(all="ignore"):
         shift = -(gradients[..., 2] - gradients[..., 0]) * (step / 2 / (values @ [1, -2, 1]))[:, None]
     height = np.where(values[:, 1] > 0, values[:, 1], np.nan)
-    # At the end of a bolus or an infusion the dosing sets Tmax, and there is nothing to estimate.
-    return (height, gradients[..., 1]), (np.where(smooth, time, np.nan), shift)
+    return (height, gradients[..., 1]), (np.where(smooth, since_dose, np.nan), shift)
 
 
 def _end_of_profile(problem: Problem, thetas: Floats, monitor: Monitor) -> tuple[Floats, Floats]:
@@ -137,7 +142,7 @@ def _slowest_rate(problem: Problem, thetas: Floats) -> WithGradient:
     by_clearance = by_name.pop("CL")
     by_name |= {name: share * by_clearance for name, share in shares.items()}
     slopes = np.stack([by_name.get(name, np.zeros(len(thetas))) for name in problem.estimated], axis=1)
-    if not any(dose.state == DEPOT for dose in problem.exposure_doses):
+    if not any(dose.state == DEPOT and dose.amount for dose in problem.exposure_doses):
         return rates[:, 0], slopes
     flip_flop = values["ka"] < rates[:, 0]
     by_ka = np.array([name == "ka" for name in problem.estimated], float)

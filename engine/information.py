@@ -34,14 +34,19 @@ def _arm_rows(problem: Problem, thetas: Floats, arm: Arm, monitor: Monitor) -> D
     prediction = predictor.predict(thetas, arm.doses, times, monitor)
     blocks: list[Floats] = [np.empty((len(thetas), len(problem.estimated), 0))]
     below_loq: list[tuple[int, str, float]] = []
+    failures = dict(prediction.failures)
     for schedule in arm.schedules:
         taken = np.searchsorted(times, sorted(schedule.times))
         for name in schedule.measurements:
             blocks.append(sample_rows(problem, thetas, arm, name, prediction)[..., taken])
+            for index, sample in np.argwhere(np.isnan(blocks[-1][:, 0]))[::-1].tolist():
+                failures[index] = f"{name} is not a finite number at time {times[taken[sample]]:g}"
             values = prediction.values[0, predictor.readouts.index(name), taken]
             low = likely_below_loq(problem, problem.measurement(name), values)
             below_loq += [(0, name, float(time)) for time in times[taken][np.flatnonzero(low)]]
-    return DesignRows(np.concatenate(blocks, axis=2), prediction.failures, tuple(below_loq))
+    rows = np.concatenate(blocks, axis=2)
+    rows[list(failures)] = 0
+    return DesignRows(rows, failures, tuple(below_loq))
 
 
 # An edit changes one arm, and an experiment already run belongs to every design, so most arms come round again.

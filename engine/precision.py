@@ -30,6 +30,7 @@ class Precision:
             return np.where(values == 0, np.nan, 100 * self.standard_errors / np.abs(values))
 
 
+@np.errstate(all="ignore")
 def precision_of(rows: Floats, gradients: Floats, accuracy: float) -> Precision:
     """`rows` is [parameter, sample] with relative `accuracy`; `gradients` is [quantity, parameter].
 

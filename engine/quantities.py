@@ -34,6 +34,7 @@ def _exposures(problem: Problem, thetas: Floats) -> dict[str, exposure.WithGradi
 
 
 @lru_cache(maxsize=8)
+@np.errstate(all="ignore")
 def quantities_of(problem: Problem) -> Quantities:
     thetas, count = problem.guess_and_sets, len(problem.estimated)
     values = np.empty((len(thetas), len(problem.quantities)))
@@ -48,7 +49,7 @@ def quantities_of(problem: Problem) -> Quantities:
             gradients[:, row, column] = partial
         for name, partial in zip(used, partials[count:], strict=True):
             gradients[:, row] += np.reshape(partial, (-1, 1)) * exposures[name][1]
-    missing = ~(np.isfinite(values) & np.isfinite(gradients).all(axis=2))
+    missing = ~((np.abs(values) < 1e100) & (np.abs(gradients) < 1e100).all(axis=2))
     values[missing], gradients[missing] = np.nan, 0
     # Rounding leaves traces where a derivative is truly zero, as that of AUC by ka.
     effects = np.abs(gradients) * magnitudes(values[:, None, :count])

@@ -83,20 +83,30 @@ def percent(value: float | None, doubtful: bool = False) -> str:
 
 def time_text(value: float, unit: str | None, precise: bool = False) -> str:
     """
-    >>> time_text(0.25, "h"), time_text(5 / 60, "h")
-    ('0.25', '5min')
+    >>> time_text(0.25, "h"), time_text(5 / 60, "h"), time_text(190 / 60, "h")
+    ('0.25', '5min', '3:10')
     """
     if float(f"{value:.5g}") != value:
         for smaller, factor in {"min": [("s", 60)], "h": [("min", 60)], "d": [("h", 24), ("min", 1440)]}.get(
             unit or "", []
         ):
             if math.isclose(value * factor, round(value * factor), rel_tol=1e-11):
-                return f"{round(value * factor)}{smaller}"
+                count = round(value * factor)
+                return f"{count // 60}:{count % 60:02}" if smaller == "min" and count > 60 else f"{count}{smaller}"
     return exact(value) if precise else figure(value, 5)
 
 
 def times_text(values: Iterable[float], unit: str | None, precise: bool = False) -> str:
     return " ".join(time_text(value, unit, precise) for value in values)
+
+
+def times_in_prose(values: Iterable[float], unit: str | None) -> str:
+    """
+    >>> times_in_prose([5 / 60, 2], "h"), times_in_prose([5 / 60], "h")
+    ('5min 2 h', '5min')
+    """
+    text = times_text(dict.fromkeys(values), unit)
+    return with_unit(text, "" if text[-1:].isalpha() else unit or "")
 
 
 def with_unit(text: str, unit: str) -> str:

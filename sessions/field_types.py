@@ -111,10 +111,11 @@ def _formula(value: object) -> str | float:
 
 
 def _clock(value: object) -> str:
-    match = re.fullmatch(r"([01]?[0-9]|2[0-4])(?::([0-5][0-9]))?(?::00)?", str(value).strip())
-    if not match or (match[1] == "24" and int(match[2] or 0)):
+    match = re.fullmatch(r"([0-9]{1,2})(?::([0-5][0-9]))?(?::00)?\s*(am|pm)?", str(value).strip().lower())
+    if not match or (int(match[1]), int(match[2] or 0)) > ((12, 59) if match[3] else (24, 0)):
         raise ValueError(f'{_quoted(value)} is not a time of day; write it like "08:30"')
-    return f"{int(match[1]):02}:{match[2] or '00'}"
+    hours = int(match[1]) % 12 + 12 * (match[3] == "pm") if match[3] else int(match[1])
+    return f"{hours:02}:{match[2] or '00'}"
 
 
 def clock_hours(clock: str) -> float:

@@ -60,6 +60,12 @@ class Terminal:
             assert time.monotonic() < deadline, f"{text!r} never came: {_ESCAPES.sub(b'', self.received)[-1500:]}"
             self.read(0.005)
 
+    def wait_for_exit(self, seconds=90):
+        deadline = time.monotonic() + seconds
+        while self.process.poll() is None:
+            assert time.monotonic() < deadline, f"it never ended: {_ESCAPES.sub(b'', self.received)[-1500:]}"
+            self.read(0.05)
+
     def wait_until_quiet(self, seconds=1.0):
         while self.read(seconds):
             pass

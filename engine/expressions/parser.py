@@ -9,7 +9,18 @@ from typing import NoReturn
 
 from engine import capacity
 from engine.errors import suggestion
-from engine.expressions.tree import ZERO, Node, absolute, apply, choose, number, power, symbol, without_undershoot
+from engine.expressions.tree import (
+    ZERO,
+    Node,
+    absolute,
+    apply,
+    choose,
+    number,
+    power,
+    quotient,
+    symbol,
+    without_undershoot,
+)
 
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|\*\*|\S")
@@ -103,11 +114,11 @@ class _Parser:
     def _product(self) -> Node:
         tree = self._signed()
         while self._token in ("*", "/"):
-            column, kind = self._column, "multiply" if self._advance() == "*" else "divide"
+            column, divides = self._column, self._advance() == "/"
             right = self._signed()
-            if kind == "divide" and right is ZERO:
+            if divides and right is ZERO:
                 self._fail("this divides by zero; change the divisor", column)
-            tree = self._finite(apply(kind, tree, right), column)
+            tree = self._finite(quotient(tree, right) if divides else tree * right, column)
         return tree
 
     def _signed(self) -> Node:

@@ -107,6 +107,20 @@ def power(base: Node, exponent: Node) -> Node:
     return apply("pow", base if exponent.value.is_integer() else without_undershoot(base), exponent)
 
 
+def quotient(top: Node, bottom: Node) -> Node:
+    """x/(c + (a/b)^n) is rearranged to x·b^n/(c·b^n + a^n), so that this form of a Hill curve is finite at b = 0."""
+    for rest, term in (bottom.operands, bottom.operands[::-1]) if bottom.kind == "add" else ():
+        base, exponent = term.operands if term.kind == "pow" else (term, ONE)
+        if term.kind == "multiply" and term.operands[0] is term.operands[1]:
+            base, exponent = term.operands[0], TWO
+        if base.kind == "choose" and base is without_undershoot(base.operands[0]):
+            base = base.operands[0]
+        if base.kind == "divide" and rest.kind == "number":
+            a, b = (power(part, exponent) for part in base.operands)
+            return top * b / (rest * b + a)
+    return top / bottom
+
+
 def walk(roots: Iterable[Node]) -> Iterator[Node]:
     """Every node once, operands first. Iterative, so that a long sum cannot overflow the stack."""
     seen: set[Node] = set()

@@ -59,7 +59,7 @@ class Forecaster:
             values[:, members] = prediction.values[:, readouts, positions]
             gradients[:, members] = prediction.gradients.swapaxes(2, 3)[:, readouts, positions]
             failed[list(prediction.failures)] = True
-        values[failed] = np.nan
+        values[failed | np.isnan(values).any(axis=1)] = np.nan
         return values, gradients
 
     def additive(self, thetas: Floats) -> Floats:

@@ -48,6 +48,12 @@ class _Fitter:
             own = layout.measurement == index
             sizes = np.abs(data.values[0, own])
             self._smallest[own] = sizes[sizes > 0].min(initial=sizes.max() or 1.0)
+        # The assumed error may be in any proportion to the data, so start from a scatter of a tenth.
+        assumed = self.spread(problem.guess[None], data.values)[0]
+        for index in np.unique(layout.measurement):
+            own = layout.measurement == index
+            self.scales[index] = 0.1 * (np.abs(data.values[0, own]) + self._smallest[own]).mean() / assumed[own].mean()
+        self._least_scales = 1e-7 * self.scales
 
     def spread(self, thetas: Floats, values: Floats) -> Floats:
         size = np.maximum(np.abs(values), self._smallest / 2)
@@ -57,7 +63,7 @@ class _Fitter:
     def rough_residuals(self, predicted: Floats) -> tuple[Floats, Floats]:
         """On a scale that evens out the error (logarithmic for a proportional one), which forgives a far start."""
         floor = self.spread(self.problem.guess[None], np.zeros_like(predicted))
-        share = np.maximum(self.forecaster.proportional, 1e-6)
+        share = np.maximum(self.forecaster.proportional * self.scales[self.layout.measurement], 1e-6)
         residuals = (np.arcsinh(share * predicted / floor) - np.arcsinh(share * self.data.values / floor)) / share
         matters = ~self.data.censored | (residuals > 0)
         return residuals * matters, matters / np.hypot(share * predicted, floor)
@@ -84,13 +90,13 @@ class _Fitter:
 
         if not np.isfinite(at(start)[0]).all():
             return np.inf, start, False
-        reach = self.coordinates.reach(REACH)
+        lowest, highest = self.coordinates.reach(REACH)
         with np.errstate(all="ignore"):
             found = least_squares(
                 lambda point: at(point)[0],
                 start,
                 lambda point: at(point)[1],
-                bounds=(np.maximum(-reach, start - radius), np.minimum(reach, start + radius)),
+                bounds=(np.maximum(lowest, start - radius), np.minimum(highest, start + radius)),
                 ftol=tolerance,
                 xtol=tolerance,
                 gtol=None,
@@ -103,9 +109,13 @@ class _Fitter:
         squares = ((predicted - self.data.values) / self.spread(thetas, predicted))[0] ** 2
         quantified = ~self.data.censored[0]
         freedom = 1 - len(self.problem.estimated) / quantified.sum()
-        for index in np.unique(self.layout.measurement[quantified]) if freedom > 0 else ():
+        for index in range(len(self.scales)):
             own = quantified & (self.layout.measurement == index)
-            self.scales[index] = max(1e-6, self.scales[index] * np.sqrt(squares[own].mean() / freedom))
+            if freedom > 0 and own.any():
+                found = self.scales[index] * np.sqrt(squares[own].mean() / freedom)
+                self.scales[index] = max(self._least_scales[index], found)
+            else:
+                self.scales[index] = 1  # the data say nothing about it, so the session's error stands
 
     def reweight(self, point: Floats) -> tuple[Floats, bool]:
         """Fit with fixed weights and renew them, until they stop changing.
@@ -113,7 +123,8 @@ class _Fitter:
         Weights only hold near the point that gave them. Unbounded moves can hop between two far minima
         for ever, so each stays within a radius that halves whenever the fit turns back.
         """
-        sd, last_move, radius, settled = np.ones(1), np.zeros_like(point), 1.0, False
+        sd: Floats = np.ones(1)
+        last_move, radius, settled = np.zeros_like(point), 1.0, False
         for _ in range(_REWEIGHTINGS):
             thetas = self.coordinates.thetas(point[None])
             predicted = self.forecaster(thetas)[0]
@@ -202,7 +213,7 @@ def fit_pooled(
     effects = np.linalg.norm(rows, axis=1) * magnitudes(thetas[0, problem.estimated_columns])
     rows[effects < 1e-10 * effects.max()] = 0
     quantities = quantities_of(fitted)
-    far = np.abs(point) > fitter.coordinates.reach(REACH / 100)
+    far = fitter.coordinates.is_beyond(point, REACH / 100)
     sets, failed = _bootstrap(fitter, fitted, animals[used], bootstraps, monitor.part(0.7, 1))
     return PooledFit(
         fitted,

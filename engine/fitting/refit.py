@@ -51,7 +51,7 @@ def refit(forecaster: Forecaster, data: Observations, spread: Spread) -> tuple[F
         damping[active] *= np.where(better, np.maximum(0.2, 1 - (2 * np.clip(gain, 0, 1) - 1) ** 3), 4)
         # At a kink, as where a lag meets a sample, no step helps although the slope is not zero.
         converged[active] |= settled & (damping[active] > 1e9)
-        ran_away = (np.abs(points) > coordinates.reach(RUNAWAY_FACTOR)).any(axis=1)
+        ran_away = coordinates.is_beyond(points, RUNAWAY_FACTOR).any(axis=1)
         converged &= ~ran_away
         active = np.flatnonzero(~converged & ~ran_away)
         if not len(active):

@@ -2,35 +2,45 @@
 
 import numpy as np
 
-from engine.arrays import Floats, magnitudes
+from engine.arrays import Bools, Floats, magnitudes
 from engine.fitting.observations import Observations
 from engine.models.library import PARAMETERS
 from engine.noise import inverse_mills_ratio
 from engine.problem import Problem
 
+# A typed parameter moves logarithmically down to a twentieth of its guess, and from there on through zero.
+_BEND = float(np.arcsinh(20))
+
 
 class Coordinates:
-    """Distances from the guess: logarithmic, which keeps a sign, except where the sign is free."""
+    """Distances from the guess: logarithmic, which keeps a sign, wherever the library says that it must be kept."""
 
     def __init__(self, problem: Problem) -> None:
         self._guess, self._columns = problem.guess, problem.estimated_columns
         self._origin = problem.guess[self._columns]
         signed = [name in PARAMETERS and PARAMETERS[name].signed for name in problem.estimated]
         self.linear = np.array(signed) | (self._origin <= 0)
+        self._typed = ~self.linear & [name not in PARAMETERS for name in problem.estimated]
 
     def thetas(self, points: Floats) -> Floats:
-        thetas = np.tile(self._guess, (len(points), 1))
-        logarithmic = self._origin * np.exp(np.clip(points, -200, 200))
-        thetas[:, self._columns] = np.where(self.linear, self._origin + magnitudes(self._origin) * points, logarithmic)
+        thetas, bounded = np.tile(self._guess, (len(points), 1)), np.clip(points, -200, 200)
+        curved = self._origin * np.where(self._typed, np.sinh(bounded + _BEND) / np.sinh(_BEND), np.exp(bounded))
+        thetas[:, self._columns] = np.where(self.linear, self._origin + magnitudes(self._origin) * points, curved)
         return thetas
 
     def slopes(self, thetas: Floats) -> Floats:
         """∂θ/∂point, as [set, 1, parameter]."""
-        return np.where(self.linear, magnitudes(self._origin), thetas[:, self._columns])[:, None]
+        curved = np.hypot(thetas[:, self._columns], self._typed * self._origin / np.sinh(_BEND))
+        return np.where(self.linear, magnitudes(self._origin), curved)[:, None]
 
-    def reach(self, factor: float) -> Floats:
-        """How far each coordinate goes when its parameter changes by `factor`."""
-        return np.where(self.linear, factor, np.log(factor))
+    def reach(self, factor: float) -> tuple[Floats, Floats]:
+        """The lowest and highest coordinates of a parameter that has changed by no more than `factor`."""
+        highest = np.where(self.linear, factor, np.log(factor))
+        return -highest - 2 * _BEND * self._typed, highest
+
+    def is_beyond(self, points: Floats, factor: float) -> Bools:
+        lowest, highest = self.reach(factor)
+        return (points < lowest) | (points > highest)
 
 
 def weighted_residuals(data: Observations, predicted: Floats, sd: Floats) -> tuple[Floats, Floats]:

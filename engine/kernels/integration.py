@@ -14,6 +14,8 @@ SOLVED, NOT_FINITE, TOO_MANY_STEPS, NEGATIVE_LAG, STOPPED = range(5)
 
 _STEPS_BETWEEN_DOSES = 40_000
 _MOST_EXPLICIT_STEPS = 10_000
+_LEAST_TIMED_STEPS = 2_000
+_MOST_FORCED_STEPS = 100
 _DEEPEST_TAIL = 1e-12
 
 
@@ -21,6 +23,7 @@ class Control(NamedTuple):
     """What decides the step size, and the scratch space for it."""
 
     tolerance: float
+    timed: bool  # the rates depend on t, so something may happen that no error estimate foresees
     floors: Floats  # per readout: accuracy stays relative at least down to this value
     stop: Ints
     peaks: Floats  # the largest size so far, laid out like y
@@ -99,14 +102,13 @@ def _advance(
     """Integrate from `t` to `end`, recording the samples from `i` on. Returns the status and the next sample."""
     span = end - t
     h, stiff, depth, noise = span * 4e-3, False, 1.0, 0.0
-    ratio, accepted, attempts, first = 0.0, 0, 0, i
+    accepted, forced, attempts, first = 0, 0, 0, i
+    longest = times[times.size - 1] / _LEAST_TIMED_STEPS if control.timed else math.inf
     rates_at(functions, work, t, work.y, work.stages[0])
     while end - t > 1e-14 * end:
         attempts += 1
         if control.stop[0]:
             return STOPPED, i
-        if h < 1e-15 * t + 1e-30 * span:
-            return (NOT_FINITE if math.isnan(ratio) else TOO_MANY_STEPS), i
         if attempts > _STEPS_BETWEEN_DOSES + i - first:
             return TOO_MANY_STEPS, i
         if attempts == _STEPS_BETWEEN_DOSES // 2 + i - first:
@@ -114,7 +116,9 @@ def _advance(
             for state in range(work.matrix.shape[0]):
                 noise = max(noise, 1e-8 * control.peaks[state])
         # The stiff method lands on each sample, since its interpolant is poor for fast states.
-        target = min(times[i], end) if stiff and i < times.size else end
+        target = min(times[i], end) if (stiff or control.timed) and i < times.size else end
+        shortest = 1e-15 * t + 1e-30 * span
+        h = max(min(h, longest), shortest)
         step = min(h, target - t)
         if stiff:
             stiff_step(functions, work, t, step)
@@ -123,11 +127,16 @@ def _advance(
         ratio = _error_ratio(work, control, depth, noise, step <= 1e-8 * span)
         growth = 0.2 if math.isnan(ratio) else min(6.0, max(0.2, 0.9 * (ratio + 1e-10) ** (-0.25 if stiff else -0.2)))
         if not ratio <= 1:
-            h = step * growth
-            continue
+            if step > shortest:
+                h = step * growth
+                continue
+            # A sensitivity can start infinitely fast and yet stay finite; a few steps get past that.
+            forced += 1
+            if math.isnan(ratio) or forced > _MOST_FORCED_STEPS:
+                return (NOT_FINITE if math.isnan(ratio) else TOO_MANY_STEPS), i
         reached = target if step == target - t else t + step
         while i < times.size and times[i] <= reached:
-            if stiff:
+            if stiff or step == 0:
                 copy_into(control.point, work.trial)
             else:
                 interpolate(work, step, (times[i] - t) / step, control.point)
@@ -143,7 +152,7 @@ def _advance(
             depth = _tail_depth(functions, work, control, t)
         if stiff:
             update_jacobian(functions, work, t)
-        elif accepted % 16 == 0 and end - t > 300 * h:
+        elif accepted % 16 == 0 and end - t > 300 * h and h < longest:
             stiff = _is_stiff(functions, work, t, h) or accepted > _MOST_EXPLICIT_STEPS
     while i < times.size and times[i] <= end * (1 + SAME_INSTANT):
         _record(functions, work, control, times[i], work.y, out, i)

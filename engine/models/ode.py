@@ -6,7 +6,7 @@ from engine.arrays import Floats, magnitudes
 from engine.design import Regimen
 from engine.expressions.derivative import differentiate
 from engine.expressions.native import NativeFunctions
-from engine.expressions.tree import ONE, ZERO, Node, substitute, symbol
+from engine.expressions.tree import ONE, ZERO, Node, names_in, substitute, symbol
 from engine.kernels import integration
 from engine.kernels.ode_system import Functions, Workspace
 from engine.models.system import CONCENTRATION, System
@@ -58,6 +58,7 @@ class OdeSolver:
     ) -> None:
         self._states = system.states
         self._estimated = [parameters.index(name) for name in estimated]
+        self._timed = "t" in names_in(*system.rates)
         self._floors = np.array(floors)
         self._native = _compile(system, parameters, estimated)
 
@@ -78,6 +79,7 @@ class OdeSolver:
         )
         control = integration.Control(
             TOLERANCE,
+            self._timed,
             self._floors,
             np.frombuffer(stop, np.uint8),
             peaks=zeros(size),

@@ -17,11 +17,13 @@ from engine.problem import Problem
 
 # Sets are solved in batches of about this many dose-time pairs, so that cancelling is prompt.
 _BATCH_WORK = 200_000
+_TERMS_PER_RESTART = 1_000
+_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
 class Prediction:
-    values: Floats  # [set, readout, time]
+    values: Floats  # [set, readout, time]; NaN where a readout is undefined, as ln C is before a dose
     gradients: Floats  # [set, readout, estimated parameter, time]
     failures: dict[int, str]  # why a set could not be solved; its numbers are then all zero
 
@@ -45,8 +47,11 @@ class Predictor:
         thetas = np.ascontiguousarray(thetas, float)
         shape = (len(thetas), len(self.readouts), self._blocks, times.shape[1])
         check_cells(int(np.prod(shape)), "goal.draws")
-        out = np.zeros(shape)
         events = 1 + sum(dose.count for dose in doses)
+        # A closed form works through every dose for every time; an integrator starts afresh at each dose.
+        if len(thetas) * events * (_TERMS_PER_RESTART if self.integrates else times.shape[1]) > capacity.DOSE_TERMS:
+            raise InputError.at("goal.draws", "doses × times × parameter sets is over the limit; use fewer of one")
+        out = np.zeros(shape)
         batch = max(1, _BATCH_WORK // (events * max(1, times.shape[1])))
         if self.integrates:
             batch = min(batch, -(-len(thetas) // monitor.threads))
@@ -59,7 +64,7 @@ class Predictor:
                 failed = self._solver.solve(thetas[part], doses, own_times, out[part], monitor.stop)
             else:
                 self._solver.solve(thetas[part], doses, own_times, out[part])
-            unusable = np.flatnonzero(~(np.abs(out[part]).max(axis=(1, 2, 3)) < 1e100))
+            unusable = np.flatnonzero(~(np.abs(out[part, 0]).max(axis=(1, 2)) < _LARGEST))
             return {first + int(s): failed.get(int(s), NOT_FINITE) for s in {*unusable, *failed}}
 
         failures: dict[int, str] = {}
@@ -67,6 +72,9 @@ class Predictor:
             failures |= failed
         monitor.check()
         out[list(failures)] = 0
+        further = out[:, 1:]
+        if not np.abs(further).max(initial=0) < _LARGEST:
+            further[:] = np.where(np.abs(further).max(axis=2, keepdims=True) < _LARGEST, further, np.nan)
         return Prediction(out[:, :, 0], out[:, :, 1:], failures)
 
     def explain(self, theta: Floats, reason: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from engine import capacity
@@ -30,7 +30,21 @@ class System:
     readouts: dict[str, Node]  # by measurement name; `pk` comes first
     definitions: dict[str, Node]
     parameters: dict[str, str]  # each with the session key where it is first used
-    pk_parameters: frozenset[str]
+
+    def inputs_of(self, *trees: Node) -> set[str]:
+        """Every name that the trees depend on, directly or through states."""
+        inputs = {CONCENTRATION: names_in(self.concentration)}
+        for state, *parts in zip(self.states, self.rates, self.initials, self.fractions, self.lags, strict=True):
+            inputs[state] = names_in(*parts)
+        reached, frontier = set[str](), names_in(*trees)
+        while frontier:
+            reached |= frontier
+            frontier = {name for known in frontier for name in inputs.get(known, ())} - reached
+        return reached
+
+    @cached_property
+    def pk_parameters(self) -> set[str]:
+        return self.inputs_of(self.concentration) & set(self.parameters)
 
     def constant(self, key: str, text: str, parameters: Collection[str], named: Mapping[str, Node]) -> Node:
         """An expression that does not change with time: of `parameters`, definitions and `named` trees."""
@@ -73,7 +87,6 @@ def build_system(equations: Equations) -> System:
         for name in expression.columns:
             if name not in (*keys, *states, "t"):
                 parameters.setdefault(name, key)
-    inputs = {name: names_in(*(nodes[index] for nodes in parts.values())) for index, name in enumerate(states)}
     return System(
         equations,
         states,
@@ -85,7 +98,6 @@ def build_system(equations: Equations) -> System:
         readouts,
         {name: substitute(named[name], filled) for name, _ in equations.definitions},
         parameters,
-        frozenset(_reachable(names_in(concentration), inputs) & set(parameters)),
     )
 
 
@@ -167,11 +179,3 @@ def _link(parsed: Mapping[str, Expression], keys: Mapping[str, str], factor: flo
             named[name] = substitute(parsed[keys[name]].tree, named)
     named[CONCENTRATION] = number(factor) * named[CONCENTRATION]
     return named
-
-
-def _reachable(start: set[str], inputs: Mapping[str, set[str]]) -> set[str]:
-    reached, frontier = set[str](), start
-    while frontier:
-        reached |= frontier
-        frontier = {name for state in frontier for name in inputs.get(state, ())} - reached
-    return reached

@@ -9,9 +9,14 @@ from engine.errors import InputError
 from engine.exposure import highest_concentration
 from engine.monitor import Monitor
 from engine.problem import Problem
+from engine.search.plan import NoRoom
 from engine.search.time_space import TimeSpace
 
 Amounts = tuple[float, ...]
+SEPARATE_TERMINAL_LISTS = (
+    "Against max_compound, the search gives each list of times in a terminal group its own animals. "
+    "Use one list for all measurements to let them share."
+)
 
 
 class DoseSpace:
@@ -80,7 +85,8 @@ class DoseSpace:
         searched = self._plan.amounts is not None
         doses = "even the lowest of search.doses" if searched else "the start design's dosing"
         if not self._plan.limits.affords(self.total(self.lowest)):
-            raise InputError.at("search.max_compound", f"{doses} needs more than this; raise it or give less")
+            caveat = "" if self.counts_exactly else f". {SEPARATE_TERMINAL_LISTS}"
+            raise NoRoom.at("search.max_compound", f"{doses} needs more than this; raise it or give less{caveat}")
         for arm, option in enumerate(self.by_arm(self.lowest)):
             if not self.is_safe(arm, option):
                 peak = self._peaks[arm, option]

@@ -16,10 +16,9 @@ from engine.precision import precision_of
 from engine.problem import Problem
 from engine.quantities import quantities_of
 from engine.search.optimize import find_best
-from engine.search.plan import Plan
-from engine.search.time_space import NoRoom
+from engine.search.plan import NoRoom, Plan
 
-MOST_SAMPLES = 60
+MOST_SAMPLES = 150
 MOST_ANIMALS = 1_000
 _ONE_BY_ONE_UP_TO = 12
 
@@ -86,7 +85,7 @@ def fewest_samples(problem: Problem, plan: Plan, target: float, monitor: Monitor
         monitor.check()
         return _trial(problem, samples, found.arms, plan.earlier, monitor)
 
-    most = min(MOST_SAMPLES, capacity.SEARCHED_SAMPLES // sum(len(arm.schedules) for arm in plan.start))
+    most = min(MOST_SAMPLES, capacity.SEARCHED_SAMPLES // max(1, sum(len(arm.schedules) for arm in plan.start)))
     ladder = _climb(attempt, first, max(first, most), target, monitor.part(0, 0.9))
     if ladder.reached is None:
         return ladder

@@ -9,6 +9,7 @@ from engine.design import Arms
 from engine.monitor import Cancelled, Monitor
 from engine.problem import Problem
 from engine.search import dose_search, weighted_random
+from engine.search.dose_space import SEPARATE_TERMINAL_LISTS
 from engine.search.plan import Plan
 from engine.search.proof import Prover
 from engine.search.state import Search
@@ -20,6 +21,7 @@ class Outcome:
     merit: float
     efficiency_at_least: float | None
     unsolved: tuple[str, ...]  # dosings tried on the way at which some parameter set would not solve
+    caveats: tuple[str, ...]
 
 
 def find_best(
@@ -53,4 +55,10 @@ def find_best(
         for (arm, option), reason in sorted(search.tables.unsolved.items())
     )
     efficiency = prover.efficiency if prover and not unsolved else None
-    return Outcome(search.best_arms, search.best.merit, efficiency, unsolved)
+    return Outcome(
+        search.best_arms,
+        search.best.merit,
+        efficiency,
+        unsolved,
+        () if search.doses.counts_exactly else (SEPARATE_TERMINAL_LISTS,),
+    )

@@ -7,8 +7,13 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.design import Arm, Arms
+from engine.errors import InputError
 
 SLACK = 1e-9  # relative; 0.35 − 0.1 is a gap of 0.25
+
+
+class NoRoom(InputError):
+    """The limits do not allow this many samples."""
 
 
 @dataclass(frozen=True)

@@ -49,4 +49,6 @@ class Tables:
             for m, name in enumerate(schedule.measurements):
                 rows = sample_rows(self._problem, thetas, arm, name, prediction)
                 np.matmul(self._criterion.transforms, rows, out=table[:, m, :, : len(self._space.times)])
+            if np.isnan(table).any():  # a time at which a measurement is undefined is worth nothing
+                table[..., np.isnan(table).any(axis=(0, 1, 2))] = 0
         return tables

@@ -12,11 +12,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.design import Arm, Arms, Schedule, tidy
 from engine.errors import InputError, listing
 from engine.kernels.scoring import Slots
-from engine.search.plan import SLACK, Plan
-
-
-class NoRoom(InputError):
-    """The limits leave fewer places than there are samples."""
+from engine.search.plan import SLACK, NoRoom, Plan
 
 
 class TimeSpace:

@@ -19,8 +19,9 @@ class Action:
     shown_keys: str = ""
     brief: str = ""  # a shorter label for the footer
 
-    @property
-    def key_text(self) -> str:
+    def key_text(self, ascii_only: bool) -> str:
+        if ascii_only and self.shown_keys == "↑↓":
+            return "up/dn"  # ^v would read as ctrl+v
         first = self.keys.partition(" ")[0]
         name = first.upper() if first[1:].isdigit() else _KEY_NAMES.get(first, first)
         return self.shown_keys or name.replace("ctrl+", "^")

@@ -125,6 +125,7 @@ class PopedApp(App[None], inherit_bindings=False):
     async def do(self, action: Action) -> None:
         if action.blocked:
             self.say(f"{action.label}: {action.blocked}", "caution")
+            self.page.show_the_obstacle()
         else:
             await perform(action.run)
 

@@ -13,6 +13,7 @@ from poped_tui.display.chart import Chart
 from poped_tui.display.comparison import (
     STOPPED_EARLY,
     comparison_table,
+    counting_sentence,
     design_in_brief,
     evaluation_document,
     marked,
@@ -36,7 +37,15 @@ from sessions.schema import Design, Session
 if TYPE_CHECKING:
     from poped_tui.app.application import PopedApp
 
-__all__ = ["DEFAULT_RUNS", "STOPPED_EARLY", "bench_document", "comparison_table", "design_in_brief", "evaluate_design"]
+__all__ = [
+    "DEFAULT_RUNS",
+    "STOPPED_EARLY",
+    "bench_document",
+    "comparison_table",
+    "counting_sentence",
+    "design_in_brief",
+    "evaluate_design",
+]
 __all__ += ["evaluate_session", "evaluation_document", "fewest_document", "find_fewest", "fit_document", "fit_pilot"]
 __all__ += ["marked", "optimize_session", "pilot_document", "plot_lines", "proof_sentence", "renderer"]
 __all__ += ["simulate_session", "simulation_document", "weakest_sentence", "write_report"]

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import InputError
+from engine.errors import InputError, listing
 from poped_tui.app import memory
 from poped_tui.app.jobs import calls, in_thread
 from poped_tui.app.screens.picker import FilePicker, Option, Picker, Prompt, as_path
@@ -113,11 +113,22 @@ class Filing:
             )
         return "-".join(re.findall(r"\w+", self._editor.session.title.lower())[:4] or ["study"]) + ending
 
-    async def _ask_for_path(self, heading: str, ending: str, text: str) -> Path | None:
-        typed = await self._app.ask(Prompt(heading, self._suggested(ending), f"{text} The folder is {Path.cwd()}."))
+    async def _ask_for_path(self, heading: str, text: str, *endings: str) -> Path | None:
+        """The first of `endings` is added to a name without one. If there are several, it must be one of them."""
+
+        def checked(typed: str) -> Path:
+            path = as_path(typed if as_path(typed).suffix else typed + endings[0]).absolute()
+            if len(endings) > 1 and path.suffix.lower() not in endings:
+                raise ValueError(f"end the name with {listing(endings, 'or')}")
+            if not os.path.isdir(path.parent):
+                raise ValueError(f"there is no folder {path.parent}")
+            return path
+
+        prompt = Prompt(heading, self._suggested(endings[0]), f"{text} The folder is {Path.cwd()}.", checked)
+        typed = await self._app.ask(prompt)
         if not typed:
             return None
-        path = as_path(typed if as_path(typed).suffix else typed + ending).absolute()
+        path = checked(typed)
         if os.path.lexists(path) and path != self._editor.workspace.path:
             answer = await self._choose("Replace the file?", f"{path} exists.", no="No, keep it", yes="Yes, replace it")
             return path if answer == "yes" else None
@@ -127,7 +138,7 @@ class Filing:
         workspace = self._editor.workspace
         workspace.finish_typing()
         path = None if ask_name else workspace.path
-        path = path or await self._ask_for_path("Save the session", ".toml", "Give a file name.")
+        path = path or await self._ask_for_path("Save the session", "Give a file name.", ".toml")
         if path is None:
             return False
         if path == workspace.path and stamp_of(path) not in (workspace.stamp, ""):
@@ -147,7 +158,7 @@ class Filing:
 
     async def export(self) -> None:
         text = "The ending chooses the format: .html (with plots), .md or .csv."
-        if path := await self._ask_for_path("Export a report", ".html", text):
+        if path := await self._ask_for_path("Export a report", text, ".html", ".md", ".csv"):
             session = self._editor.session
             await self._app.run_task("Writing the report", lambda monitor: calls.write_report(session, path, monitor))
             self._app.say(f"Wrote {path}.")

@@ -1,6 +1,8 @@
 """Start the app."""
 
+import asyncio
 import signal
+from contextlib import suppress
 
 from poped_tui.app.application import PopedApp
 
@@ -13,8 +15,13 @@ def launch(session: str | None, ascii_only: bool, theme: str | None, threads: in
         opening = locate(session)
         load_session(opening)  # a bad file is reported in the shell, where all its faults can be read
     app = PopedApp(opening, ascii_only, theme, threads)
+    asyncio.run(_run(app))
+    return app.return_code or 0
+
+
+async def _run(app: PopedApp) -> None:
     # Unsaved work is already on disk, so a request to end only has to give the terminal back.
     for request in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(request, lambda *_: app.call_later(app.exit, None, 1))
-    app.run()
-    return app.return_code or 0
+        with suppress(NotImplementedError):
+            asyncio.get_running_loop().add_signal_handler(request, app.exit, None, 1)
+    await app.run_async()

@@ -65,7 +65,11 @@ class UnsavedWork:
 
     @property
     def description(self) -> str:
-        return f"{self.content.get('label')}, {self.content.get('when')}"
+        return f"{'(still open elsewhere) ' * self._is_open()}{self.content.get('label')}, {self.content.get('when')}"
+
+    def _is_open(self) -> bool:
+        host, process, _ = self.file.stem.removeprefix("unsaved-").rsplit("-", 2)
+        return host == socket.gethostname() and Path("/proc", process).exists()
 
     def discard(self) -> None:
         with suppress(OSError):
@@ -90,7 +94,7 @@ def keep_unsaved(content: dict[str, Any] | None) -> None:
 def unsaved_work() -> list[UnsavedWork]:
     """Of other runs, newest first. Those may still be alive: a server is slow to notice a dropped link."""
     with suppress(OSError):
-        found = [UnsavedWork(file, _read(file)) for file in _folder().glob("unsaved-*.json") if file != _own_file()]
+        found = [UnsavedWork(file, _read(file)) for file in _folder().glob("unsaved-*-*-*.json") if file != _own_file()]
         return sorted(
             (work for work in found if "session" in work.content), key=lambda work: str(work.content.get("when"))
         )[::-1]

@@ -69,7 +69,13 @@ class Searching:
             extended = add_design(session, best[-1])
             await self._show(extended, extended.designs[-1].name, calls.STOPPED_EARLY)
         else:
-            await self._show(optimum.session, optimum.design.name, " ".join([sentence, *optimum.search_warnings]))
+            start = session.start_design
+            unchanged = (
+                [f"It is the same as {start.name}."] if start and start.groups == optimum.design.design.groups else []
+            )
+            await self._show(
+                optimum.session, optimum.design.name, " ".join([sentence, *unchanged, *optimum.search_warnings])
+            )
 
     async def _show(self, session: Session, name: str, sentence: str = "") -> None:
         editor = self._editor

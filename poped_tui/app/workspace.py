@@ -13,6 +13,16 @@ from sessions.schema import Session, as_data
 from sessions.validation import session_from
 
 _MOST_UNDOS = 500
+_FIELD_NAMES = {
+    "; give units.molar_mass in g/mol": "; give it in the next field",
+    "give animal.weight_g": "give the animal's weight in Search, under ^t",
+    "animal.species": "the species",
+    "animal.blood_ml_per_kg": "the blood volume",
+    "units.dose and units.volume": "a dose unit and a volume unit",
+    "give units.time": "choose it in Model",
+    "search.first_dose_at": "it in the next field",
+    "turn on pd.link": "tick delayed",
+}
 
 
 @dataclass(frozen=True)
@@ -21,20 +31,27 @@ class Draft:
     pending: Mapping[str, Pending] = field(default_factory=dict)  # by field key
 
 
+def _in_form_words(message: str) -> str:
+    """A fault names keys as the file spells them; in a form they are fields."""
+    for key, words in _FIELD_NAMES.items():
+        message = message.replace(key, words)
+    return message
+
+
 def _complaint(error: ValueError, typed: Field, text: str) -> str:
     if not isinstance(error, InputError):
         return str(error)
     own = typed.owns(text)
     fault = next((fault for fault in error.faults if fault.key.startswith(own)), error.faults[0])
     if not fault.key.startswith(own):
-        return str(fault)
+        return _in_form_words(str(fault))
     # In `name = formula` a column counts from the start of the field, not of the formula.
     start = (
         len(text) - len(text.partition("=")[2].lstrip())
         if typed.table and "=" in text
         else len(text) - len(text.lstrip())
     )
-    return re.sub(r"^column (\d+)", lambda found: f"column {int(found[1]) + start}", fault.message)
+    return re.sub(r"^column (\d+)", lambda found: f"column {int(found[1]) + start}", _in_form_words(fault.message))
 
 
 class Workspace:

@@ -58,6 +58,9 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
         ("--measurement", "LABEL=NAME", "which measurement a DVID label is; no NAME leaves it out"),
     ):
         reading.add_argument(flag, metavar=form, type=_pair, action="append", default=[], help=meaning)
+    reading.add_argument(
+        "--missing", metavar="TEXT", action="append", default=[], help="a cell text that means no value"
+    )
     reading.add_argument("--compound", metavar="NAME", help="keep the rows of this compound")
     reading.add_argument("--route", help="the route of doses that have none")
     reading.add_argument(

@@ -65,7 +65,7 @@ def _fit(session: Session, arguments: Namespace, monitor: Monitor) -> _Output:
         columns=dict(arguments.column),
         where=dict(arguments.where),
         measurements=dict(arguments.measurement),
-        **{name: getattr(arguments, name) for name in ("compound", "route", "loq", "decimal", "sheet")},
+        **{name: getattr(arguments, name) for name in ("compound", "missing", "route", "loq", "decimal", "sheet")},
     )
     pilot = read_pilot(session, arguments.data, options)
     fit = fit_pilot(session, pilot, monitor)

@@ -5,6 +5,7 @@ import atexit
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -63,6 +64,8 @@ def _interrupt(*_: object) -> None:
 
 def run() -> None:
     signal.signal(signal.SIGINT, _interrupt)
+    if not os.environ.get("POPED_TUI_DEBUG"):
+        warnings.simplefilter("ignore")  # whatever matters to a user is said in the results
     # The matrices are tiny, so BLAS threads would only crowd a shared server.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

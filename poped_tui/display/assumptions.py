@@ -9,7 +9,7 @@ from engine.problem import EXPOSURES
 from poped_tui.display.document import Document
 from poped_tui.display.profile_charts import measurement_label
 from poped_tui.display.tables import simple_table
-from poped_tui.wording import counted, figure, times_text, with_unit
+from poped_tui.wording import counted, figure, times_in_prose, with_unit
 from sessions.model import measurement_unit, quantity_unit, unit_labels
 from sessions.schema import Session
 from sessions.translate import exposure_group, problem_of
@@ -39,11 +39,11 @@ def _errors(session: Session) -> Iterator[str]:
 def _limits(session: Session) -> Iterator[str]:
     search, animal, units = session.search, session.animal, unit_labels(session)
     if search.min_gap:
-        yield f"at least {with_unit(times_text([search.min_gap], session.units.time), units['time'])} between samples"
+        yield f"at least {times_in_prose([search.min_gap], session.units.time)} between samples"
     if search.keep:
-        yield f"samples kept at {with_unit(times_text(search.keep, session.units.time), units['time'])}"
-    for first, last in search.blocked:
-        yield f"no sample between {first:g} and {with_unit(f'{last:g}', units['time'])}"
+        yield f"samples kept at {times_in_prose(search.keep, session.units.time)}"
+    for ends in search.blocked:
+        yield "no sample between " + " and ".join(times_in_prose([end], session.units.time) for end in ends)
     if search.working_hours:
         yield f"sampling from {search.working_hours[0]} to {search.working_hours[1]}"
     if search.max_concentration:
@@ -65,9 +65,17 @@ def assumptions_document(session: Session) -> Document:
         *([["E", equations.effect]] if equations.effect not in (None, "E") else []),
     ]
     formulas += [[name, text] for name, text in equations.definitions] + [
-        [f"d{s.name}/dt", s.rate] for s in equations.states
+        [f"d({s.name})/dt", s.rate] for s in equations.states
     ]
-    formulas += [[f"{s.name}(0)", s.initial] for s in equations.states if s.initial not in ("0", "0.0")]
+    for state in equations.states:
+        parts = (
+            ("{}(0)", state.initial, "0"),
+            ("share of a dose into {}", state.fraction, "1"),
+            ("lag of {}", state.lag, "0"),
+        )
+        formulas += [
+            [label.format(state.name), text] for label, text, usual in parts if text.removesuffix(".0") != usual
+        ]
     formulas += [[name, str(text)] for name, text in session.derived.items() if name != text]
     rows = [
         [

@@ -1,5 +1,7 @@
 """The dosing and sampling sheet of a design."""
 
+from collections.abc import Callable
+
 from engine.errors import listing
 from engine.monitor import Monitor
 from engine.search.windows import EFFICIENCY, MOST_VISITS
@@ -8,49 +10,52 @@ from poped_tui.display.document import Document, Heading
 from poped_tui.display.tables import simple_table
 from poped_tui.tasks.bench import BenchSheet, Step, bench_sheet
 from poped_tui.tasks.evaluation import DesignResult
-from poped_tui.wording import counted, heading, time_text
+from poped_tui.wording import counted, figure, heading, time_text
 from sessions.model import unit_labels
 from sessions.schema import Session
 from sessions.translate import arms_of
 
 
-def _clock_window(sheet: BenchSheet, step: Step) -> str:
-    """To whole minutes, rounded inward so that the window never grows."""
-    if step.window is None or sheet.clock_at_zero is None:
-        return ""
+def _in_whole_minutes(sheet: BenchSheet, step: Step) -> tuple[float, float]:
+    """The window rounded inward, so that it never grows."""
+    assert step.window is not None
     minute = 1 / 60 / sheet.hours_per_unit
     early, late = (int(abs(end - step.time) / minute + 1e-6) * minute for end in step.window)
-    first, last = (sheet.clock(time).split()[-1] for time in (step.time - early, step.time + late))
-    return f"{first} to {last}" if early or late else "on time"
+    return step.time - early, step.time + late
+
+
+def _span(ends: tuple[float, float], written: Callable[[float], str]) -> str:
+    return " to ".join(map(written, ends)) if ends[0] < ends[1] else "on time"
+
+
+def _hours_and_minutes(hours: float) -> str:
+    return "{}:{:02}".format(*divmod(round(60 * hours), 60))
 
 
 def _row(session: Session, sheet: BenchSheet, step: Step) -> list[str]:
-    action = (
-        f"dose {dose_text(session, step.dose, with_schedule=False)}"
-        if step.dose
-        else f"sample {listing(step.measurements)}"
-    )
-    window = ""
+    time, window, clock_window = time_text(step.time, session.units.time), "", ""
+    if step.dose:
+        return [time, sheet.clock(step.time), f"dose {dose_text(session, step.dose, with_schedule=False)}", "", "", ""]
     if step.window:
-        window = (
-            " to ".join(time_text(end, session.units.time) for end in step.window)
-            if step.window[0] < step.window[1]
-            else "on time"
-        )
+        rounded = _in_whole_minutes(sheet, step)
+        in_hours = session.units.time == "h"
+        window = _span(rounded, _hours_and_minutes) if in_hours else _span(step.window, lambda end: figure(end, 6))
+        if sheet.clock_at_zero is not None:
+            clock_window = _span(rounded, lambda end: sheet.clock(end).split()[-1])
     note = f"{listing(step.below_loq)} likely below LOQ" if step.below_loq else ""
-    return [
-        time_text(step.time, session.units.time),
-        sheet.clock(step.time),
-        action,
-        window,
-        _clock_window(sheet, step),
-        note,
-    ]
+    return [time, sheet.clock(step.time), f"sample {listing(step.measurements)}", window, clock_window, note]
 
 
 def bench_document(session: Session, result: DesignResult, monitor: Monitor) -> Document:
     sheet, unit = bench_sheet(session, result, monitor), unit_labels(session)["time"]
-    headers = [heading("Time", unit), "Clock", "Action", heading("Window", unit), "Clock window", "Note"]
+    headers = [
+        heading("Time", unit),
+        "Clock",
+        "Action",
+        heading("Window", "h:mm" if unit == "h" else unit),
+        "Clock window",
+        "Note",
+    ]
     document: Document = []
     for number, (arm, steps) in enumerate(zip(arms_of(session, result.design), sheet.groups, strict=True), start=1):
         sampling = f"{arm.animals} for each sample (terminal)" if arm.terminal else "each gives every sample"

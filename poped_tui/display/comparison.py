@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from engine import capacity
+from engine.errors import listing
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.tables import Block, Column, Table
 from poped_tui.tasks.evaluation import DesignResult, Evaluation
@@ -101,6 +102,11 @@ def weakest_sentence(evaluation: Evaluation, result: DesignResult) -> str:
         return f"{name} has no CV."
     spread = f" (up to {percent(worst)} % across your guesses)" if worst and percent(worst) != percent(cv) else ""
     return f"{'Least precise: ' * (len(evaluation.focus) > 1)}{name}, {percent(cv)} %{spread}."
+
+
+def counting_sentence(session: Session, design: Design) -> str:
+    done = [other.name for other in session.designs if other.done and other.name != design.name]
+    return f"This counts {listing(done)}, already done." if done else ""
 
 
 def proof_sentence(optimum: Optimum) -> str:

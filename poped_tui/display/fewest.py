@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.search.fewest import MOST_ANIMALS
 from poped_tui.display.chart import Chart, Series
-from poped_tui.display.comparison import design_in_brief
+from poped_tui.display.comparison import counting_sentence, design_in_brief
 from poped_tui.display.document import Caution, Document
 from poped_tui.tasks.fewest import Curve, Fewest
 from poped_tui.wording import counted, percent
@@ -49,7 +49,7 @@ def fewest_document(fewest: Fewest) -> Document:
     else:
         animals = f"{kept}, it takes {counted(fewest.animals, 'animal')} per group."
     return [
-        samples,
+        f"{samples} {counting_sentence(session, result.design)}",
         design_in_brief(session, result.design),
         "CV %: " + ", ".join(f"{name} {percent(cv, name in result.doubtful)}" for name, cv in result.cv.items()),
         *map(Caution, result.warnings),

@@ -101,7 +101,7 @@ def _fitted(block: Block, room: int) -> list[Block]:
 
 
 def paginate(table: Table, width: int, squeeze: bool = True) -> list[Page]:
-    """As many blocks side by side as fit; the rest go on further pages. With `squeeze`, text wraps to fit beside them."""
+    """As many blocks side by side as fit; the rest go on further pages. With `squeeze`, text wraps to fit."""
     labels = _wrapped(table.labels, min(_WIDEST_LABEL, max(4, width // 3)))
     room = max(width - _width(labels), 8)
     pages: list[list[Block]] = [[]]

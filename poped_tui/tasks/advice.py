@@ -10,8 +10,8 @@ from engine.errors import listing
 from engine.models.library import DEPOT
 from engine.precision import Precision
 from engine.problem import Problem
-from poped_tui.wording import counted, times_text, with_unit
-from sessions.model import unit_labels
+from poped_tui.wording import counted, times_in_prose
+from sessions.remarks import guess_remarks, model_remarks
 from sessions.schema import Session
 
 _SHOWN_FAILURES = 3
@@ -52,6 +52,8 @@ def identification(problem: Problem, precision: Precision, arms: Arms) -> Iterat
 
 def about_design(session: Session, problem: Problem, assessment: Assessment, arms: Arms) -> Iterator[str]:
     """`arms` include those of the experiments already run."""
+    yield from model_remarks(session)
+    yield from guess_remarks(session)
     yield from identification(problem, assessment.precision, arms)
     for name, value in zip(problem.quantities, assessment.values, strict=True):
         if math.isnan(value):
@@ -62,9 +64,6 @@ def about_design(session: Session, problem: Problem, assessment: Assessment, arm
     if assessment.precision.log_det is not None and assessment.singular_sets > len(assessment.unsolved):
         some = f"{assessment.singular_sets} of the {len(problem.sets)} parameter sets"
         yield f"For {some} the design cannot identify the parameters: spread the samples, or narrow the uncertainty."
-    for name in ("F", "Imax"):
-        if name in problem.parameters and session.parameters[name].value > 1:
-            yield f"{name} is a fraction, but its guess is {session.parameters[name].value:g}: for 50 % write 0.5."
     low: dict[tuple[int, str], list[float]] = {}
     for group, name, time in assessment.below_loq:
         low.setdefault((group, name), []).append(time)
@@ -72,7 +71,7 @@ def about_design(session: Session, problem: Problem, assessment: Assessment, arm
         several = len(session.measure) > 1
         places = [
             f"{f'group {group + 1} ' * (len(arms) > 1)}{f'{name} ' * several}at "
-            + with_unit(times_text(dict.fromkeys(times), session.units.time), unit_labels(session)["time"])
+            + times_in_prose(times, session.units.time)
             for (group, name), times in low.items()
         ]
         yield f"Likely below the LOQ: {'; '.join(places)}."

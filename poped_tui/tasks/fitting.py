@@ -12,6 +12,7 @@ from engine.fitting.pooled import PooledFit, fit_pooled
 from engine.monitor import Monitor
 from poped_tui.tasks.advice import identification
 from poped_tui.tasks.evaluation import Numbers, by_name
+from poped_tui.wording import counted
 from sessions.editing import unused_name
 from sessions.pilot.adoption import groups_of, observations_of
 from sessions.pilot.reading import Pilot
@@ -92,7 +93,7 @@ def _warnings(session: Session, pilot: Pilot, fit: PooledFit, cv: Numbers) -> It
     if poor := [name for name in fit.problem.estimated if (cv[name] or 0) > _POORLY_DETERMINED]:
         yield f"The data barely determine {listing(poor)} (CV over {_POORLY_DETERMINED} %): a simpler model may do."
     if fit.uninformative:
-        yield f"{fit.uninformative} values before any dose are left out: the model predicts exactly 0 there."
+        yield f"Left out, as the model predicts exactly 0 there: {counted(fit.uninformative, 'value')} before any dose."
     for name, scale in zip(session.measure, fit.error_scales, strict=True):
         if scale > 2:
             yield f"The {name} data scatter {scale:.1f} times more than assumed: raise the error, or check the model."

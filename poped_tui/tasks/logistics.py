@@ -10,7 +10,7 @@ from engine.exposure import highest_concentration
 from engine.monitor import Monitor
 from engine.problem import Problem
 from engine.search.plan import Limits
-from poped_tui.wording import figure, times_text, with_unit
+from poped_tui.wording import figure, times_in_prose, with_unit
 from sessions.model import compound_per_dose_unit, unit_labels
 from sessions.schema import Session
 from sessions.translate import limits_of
@@ -54,8 +54,7 @@ def broken_limits(session: Session, problem: Problem, arms: Arms, cost: Cost, mo
         who = f"Group {number}" if len(arms) > 1 else "The design"
         for what, times, key in _broken_time_limits(session, limits, arm):
             if len(times):
-                listed = with_unit(times_text(dict.fromkeys(times), session.units.time), units["time"])
-                yield f"{who} {what} {listed} ({key})."
+                yield f"{who} {what} {times_in_prose(times, session.units.time)} ({key})."
         if (
             limits.max_concentration
             and (peak := highest_concentration(problem, arm.doses, monitor)) > limits.max_concentration

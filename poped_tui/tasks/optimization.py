@@ -69,7 +69,7 @@ def optimize_session(
         on_best=on_best and (lambda arms: on_best(found_design(session, arms, NAME))),
     )
     extended, result = adopt(session, outcome.arms, NAME)
-    on_the_way = tuple(unsolved(outcome.unsolved, "The search counted those sets as giving no information there."))
+    on_the_way = (*unsolved(outcome.unsolved, "The search counted those as giving no information."), *outcome.caveats)
     result = replace(result, warnings=(*result.warnings, *on_the_way))
     return Optimum(
         result, outcome.efficiency_at_least, time.perf_counter() - started, extended, monitor.cancelled, on_the_way

@@ -72,5 +72,5 @@ def information_over_time(
         np.zeros((len(weights), len(times))),
     )
     for name in {name for schedule in arm.schedules for name in schedule.measurements if schedule.times}:
-        total += (weights @ sample_rows(problem, guess, arm, name, prediction)[0]).clip(-1e150, 1e150) ** 2
+        total += np.nan_to_num(weights @ sample_rows(problem, guess, arm, name, prediction)[0]).clip(-1e150, 1e150) ** 2
     return dict(zip(problem.quantities, total / np.maximum(total.max(axis=1, keepdims=True), 1e-300), strict=True))

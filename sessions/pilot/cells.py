@@ -91,7 +91,9 @@ class CellReader:
         try:
             return self.number(cell), False
         except ValueError:
-            raise ValueError(f"{cell[:30]!r} is not understood; write a number, BLQ, <0.2, or NA if missing") from None
+            raise ValueError(
+                f"{cell[:30]!r} is not understood; write a number, BLQ, <0.2, or NA; or name it as missing"
+            ) from None
 
     def _session_unit(self, kind: str) -> Unit | None:
         units = self._session.units

@@ -1,6 +1,6 @@
 """What a user can say about a data file when it does not speak for itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -12,6 +12,7 @@ class DataOptions:
     where: Mapping[str, str] = field(default_factory=dict)  # keep the rows with these values, by header
     compound: str | None = None  # keep the rows of this compound
     measurements: Mapping[str, str] = field(default_factory=dict)  # label in the file to measurement; "" to skip
+    missing: Sequence[str] = ()  # further cell texts that stand for no value
     route: str | None = None  # for doses that have none; a state for a custom PK model
     loq: float | None = None  # for concentrations that have none
     decimal: str | None = None  # "." or ","

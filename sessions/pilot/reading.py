@@ -85,7 +85,7 @@ def pilot_from(session: Session, sheet: Sheet, columns: Columns, options: DataOp
                 samples.append(Sample(subject, dosing.doses_of(row), measurement, table.time(row), value, censored))
     missing = left_out.pop("", 0)
     for label, count in left_out.items():
-        table.note(f"{count} values of {label} are left out, as the session does not measure it.")
+        table.note(f"The session does not measure {label}, so its rows are left out ({count}).")
     if not samples:
         raise InputError.at("", f"no usable value is left ({missing} missing); check the columns and the filter")
     if len({sample.doses for sample in samples}) > MOST_REGIMENS:
@@ -146,6 +146,10 @@ def _value(table: Table, row: Row, index: int, measurement: str, flagged: bool) 
     if censored or flagged or (limit and value is not None and value < limit * (1 - 1e-9)):
         if not limit:
             raise table.error(row, index, f"the LOQ is not known; add an LOQ column, or give measure.{measurement}.loq")
+        if not table.text(row, "loq"):
+            table.note(
+                f"Values of {measurement} below the LOQ are taken as under {limit:g}; change the LOQ if that is wrong."
+            )
         return limit, True
     if value == 0 and is_pk and table.time(row) > 0:
         table.note("Concentrations of 0 are fitted as zeros, as no LOQ is known. Give one to have them censored.")

@@ -45,6 +45,10 @@ class Table:
     def __init__(self, session: Session, columns: Columns, options: DataOptions, delimiter: str) -> None:
         self.session, self.columns, self.options = session, columns, options
         self.rows = selected_rows(columns, options)
+        if options.missing:
+            self.rows = [
+                (number, ["" if cell in options.missing else cell for cell in cells]) for number, cells in self.rows
+            ]
         numeric = [columns.roles[role] for role in _NUMERIC if role in columns.roles] + columns.animals
         cells = ((number, row[index]) for number, row in self.rows for index in numeric)
         self.reader = CellReader(session, options.decimal or decimal_mark(cells, delimiter))

@@ -144,7 +144,8 @@ def scaling():
     for what, change in larger.items():
         session = case("doses-receptor", drawn | change)
         memory = _peak_memory(session)
-        figure = f"{search_time(session, 3) / usual_time:.1f}× time, {memory / usual_memory:.1f}× memory ({memory / 1e6:.0f} MB)"
+        figure = f"{search_time(session, 3) / usual_time:.1f}× time, "
+        figure += f"{memory / usual_memory:.1f}× memory ({memory / 1e6:.0f} MB)"
         yield f"Ten times the {what} of `doses-receptor`", figure, "12×; 1 GB"
 
 
@@ -158,7 +159,8 @@ def threads():
 def proofs():
     for name in SEARCHED:
         quick, proven = poped_tui.optimize(case(name)), poped_tui.optimize(case(name), prove=10)
-        figure = f"{100 * quick.efficiency_at_least:.1f} % at once; {100 * proven.efficiency_at_least:.1f} % in {shown(proven.seconds)}"
+        figure = f"{100 * quick.efficiency_at_least:.1f} % at once; "
+        figure += f"{100 * proven.efficiency_at_least:.1f} % in {shown(proven.seconds)}"
         yield f"Proof for `{name}`", figure, f"{99 if name.startswith('times') else 95} % in 10 s"
 
 

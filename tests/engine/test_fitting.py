@@ -121,3 +121,16 @@ def test_the_standard_renal_schedule_is_too_hopeful_and_the_runs_repeat():
     standard, published = poped_tui.simulate(example("renal"), 200, threads=1).designs
     assert "too hopeful" in standard.verdict and standard.failed_fits > 40 and published.failed_fits < 5
     assert poped_tui.simulate(example("renal"), 200, threads=2).designs == (standard, published)
+
+
+@pytest.mark.parametrize("size", [1, 1e-9])
+def test_a_typed_parameter_may_change_sign_at_any_scale(size):
+    concentration, noise = curve(TIMES, 1.5, 1, 4), np.random.default_rng(0).normal(0, 0.1, 8)
+    values = size * (10 - 3 * concentration + noise)
+    Path("d.csv").write_text("time,effect\n" + "".join(f"{t},{y}\n" for t, y in zip(TIMES, values, strict=True)))
+    known = {name: {"value": value, "fixed": True} for name, value in (("ka", 1.5), ("CL", 1), ("V1", 4))}
+    changes = {"pd": {"model": "custom", "effect": "base + b*C"}, "measure": {"pd": {"error_abs": 1}}}
+    fit = poped_tui.fit(session_with(changes | {"parameters": known | {"base": 5 * size, "b": size}}), "d.csv")
+    line = stats.linregress(concentration, values)
+    assert (fit.estimates["b"], fit.estimates["base"]) == pytest.approx((line.slope, line.intercept), rel=1e-5, abs=0)
+    assert fit.cv["b"] == pytest.approx(100 * line.stderr / -line.slope, rel=1e-3)

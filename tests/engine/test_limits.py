@@ -166,3 +166,15 @@ def test_windows_stay_within_working_hours_and_before_a_dose():
     assert (windows[8][1], windows[9][1], windows[24][0]) == (8, 9, 24) and windows[8][0] < 8 < windows[9][0]
     assert [(step.time, bool(step.dose)) for step in sheet.groups[0]][3:5] == [(8, False), (8, True)]
     assert (sheet.clock(0.5), sheet.clock(24)) == ("08:30", "day 2 08:00")
+
+
+def test_fewest_stops_where_terminal_samples_use_up_the_compound():
+    session = session_with({"designs.0.groups.0.sampling": "terminal", "search.max_compound": 125})
+    assert poped_tui.fewest(session, 30).samples == 3
+    assert max(poped_tui.fewest(session, 1).cv_by_samples) == 4
+
+
+def test_separate_terminal_lists_say_how_their_compound_is_counted():
+    group = {"sampling": "terminal", "doses": [dose(10, "oral")], "times": {"pk": [1, 2, 4, 8, 12], "pd": [1, 4, 8]}}
+    optimum = poped_tui.optimize(case("model-receptor", {"designs.0.groups": [group], "search.max_compound": 80}))
+    assert optimum.efficiency_at_least is None and "its own animals" in optimum.design.warnings[-1]

@@ -137,3 +137,49 @@ def test_a_set_that_will_not_solve_is_reported_and_counted():
         assert any("g = 0.7" in warning for warning in result.warnings)
         assert result.score == pytest.approx(-0.5e10, rel=1e-6)
         assert result.cv["g"] > 0
+
+
+def test_a_brief_pulse_in_time_is_not_stepped_over():
+    changes = {"pd": {"model": "custom", "effect": "X"}, "states.X.rate": "A*max(0, 1 - abs(t - 12)/0.1)"}
+    values, _ = predictions(session_with(changes | {"parameters.A": 20, "measure.pd.error_abs": 1}), np.array([48.0]))
+    assert values[1, 0] == pytest.approx(2, rel=1e-4)
+
+
+def test_a_low_hill_power_with_a_lag_does_not_depend_on_when_the_clock_starts():
+    def cv(start):
+        group = {"doses": [dose(10, "oral", start)], "times": [start + time for time in (0.5, 1, 2, 3, 4, 8, 12, 24)]}
+        changes = {"parameters.hill": 0.3, "parameters.tlag": 0.37, "designs.0.groups": [group]}
+        return first_result(case("model-hill-at-zero", changes)).cv
+
+    assert cv(2.5) == pytest.approx(cv(0), rel=1e-3)
+
+
+@pytest.mark.parametrize("power", ["n", "2", "1"])
+def test_a_hill_curve_written_upside_down_is_finite_at_zero(power):
+    def cv(effect):
+        changes = {
+            "pd": {"model": "custom", "effect": effect},
+            "parameters.E0": 1,
+            "parameters.K": 1,
+            "measure.pd.error_abs": 0.1,
+        }
+        return first_result(
+            session_with(changes | {"designs.0.groups.0.times.0": 0} | {"parameters.n": 0.7 if power == "n" else None})
+        ).cv
+
+    assert cv(f"E0 + 3/(1 + (K/C)^{power})") == pytest.approx(cv(f"E0 + 3*C^{power}/(K^{power} + C^{power})"))
+
+
+def test_an_effect_that_is_undefined_at_one_time_only_matters_there():
+    changes = {"pd": {"model": "custom", "effect": "m*ln(C)"}, "parameters.m": 1, "measure.pd.error_abs": 0.1}
+    assert first_result(
+        session_with(changes | {"designs.0.groups.0.times": {"pk": [0, 1, 4, 8], "pd": [1]}})
+    ).identifiable
+    assert (
+        0
+        not in poped_tui.optimize(session_with(changes | {"search.times": list(range(20))}))
+        .design.design.groups[0]
+        .times
+    )
+    with pytest.raises(poped_tui.InputError, match="pd is not a finite number at time 0"):
+        first_result(session_with(changes | {"designs.0.groups.0.times.0": 0}))

@@ -130,3 +130,25 @@ def test_draws_are_seeded_stratified_and_never_zero():
     assert sets(1).min() > 0.01 and (sets(1)[:, 2] == 4).all()
     assert not np.array_equal(sets(1), sets(2))
     assert len(problem_of(session_with()).sets) == 1
+
+
+def test_tmax_of_a_plateau_and_of_repeated_doses_and_half_life_with_a_zero_dose():
+    def result(*doses):
+        return first_result(session_with(EXPOSURES | {"parameters.ka": 0.1, "designs.0.groups.0.doses": list(doses)}))
+
+    assert result(dose(10, duration=300)).values["Tmax"] is None
+    assert result(dose(10), dose(0, "oral")).values["half_life"] == pytest.approx(4 * np.log(2))
+    assert result(dose(10, "oral", every=500, count=3)).values["Tmax"] == pytest.approx(np.log(2.5) / 0.15, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"pd": {"model": "custom", "effect": "Cp"}, "parameters.Cp": 1}, "does not depend on the compound"),
+        ({"states.R.rate": "C - R"}, "Nothing measured depends on the state R"),
+        ({"parameters.F": {"value": 50, "fixed": True}}, "F is a fraction"),
+        ({"goal.sets": [{"CL": 8}, {"CL": 9}]}, "CL lies far outside"),
+    ],
+)
+def test_what_is_probably_not_meant_is_remarked(changes, said):
+    assert said in first_result(session_with(changes)).warnings[0]

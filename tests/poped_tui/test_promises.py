@@ -18,7 +18,8 @@ FLAGS = {
     "evaluate": "--json --threads",
     "optimize": "--json --threads --save --prove",
     "fewest": "--json --threads --save --cv",
-    "fit": "--json --threads --save --add-pilot --column --where --measurement --compound --route --loq --decimal --sheet",
+    "fit": "--json --threads --save --add-pilot --column --where --measurement "
+    "--compound --missing --route --loq --decimal --sheet",
     "simulate": "--json --threads --runs",
     "report": "--threads --out",
     "examples": "",

@@ -40,7 +40,7 @@ def report(ending):
 @pytest.mark.parametrize("ending", ["md", "html", "csv"])
 def test_a_report_holds_the_comparison_the_sheet_and_the_assumptions(ending):
     text = report(ending)
-    for words in ("AUC CV %", "dose 5 mg/kg oral", "day 2 08:00", "Window (h)", "clearance", "local rules govern"):
+    for words in ("AUC CV %", "dose 5 mg/kg oral", "day 2 08:00", "Window (h:mm)", "clearance", "local rules govern"):
         assert words in text
 
 

@@ -35,7 +35,8 @@ def essence(pilot):
         "sep=|\n" + LONG.replace(",", "|").replace("BLQ", "NQ"),
         "Study 12, time course,,\n,,,\n\n" + LONG.replace("\n", "\r\n\r\n").replace("BLQ", "0.01"),
         LONG.replace("1.5,2.5", "1:30,2.5").replace("0.5,1.25", "30 min,1.25").replace("BLQ", "BQL"),
-        'SUBJECT,time_min,Conc. [ng/mL],Dose (µg/kg)\n1,30,1250,10000\n1,90,"2,500.0",\n1,1440,<200,\n2,30,1500,10000\n2,90,,\n',
+        'SUBJECT,time_min,Conc. [ng/mL],Dose (µg/kg)\n1,30,1250,10000\n1,90,"2,500.0",\n'
+        "1,1440,<200,\n2,30,1500,10000\n2,90,,\n",
         "Animal,Time,Concentration\n,min,ug/L\n1,30,1250\n1,90,2500\n1,1440,BLQ\n2,30,1500\n2,90,n/a\n",
         "Time (h),Rat 1,Rat 2,Mean\n0.5,1.25,1.5,1.4\n1.5,2.5,,2.5\n24,BLQ,,\n",
         "C,ID,TIME,AMT,DV,EVID,MDV\n,1,0,10,.,1,1\n,1,0.5,.,1.25,0,0\n,1,1.5,0,2.5,0,0\n,1,24,.,BLQ,0,0\n"
@@ -66,14 +67,15 @@ def test_workbooks():
 
 
 def test_events_give_regimens_and_measurements():
-    text = "ID,TIME,AMT,RATE,ADDL,II,DV,DVID,ROUTE\n1,0,10,5,2,12,.,.,IV\n1,40,4,0,0,0,.,.,PO\n1,1,.,.,.,.,3,1,\n1,2,.,.,.,.,55,2,\n"
+    text = "ID,TIME,AMT,RATE,ADDL,II,DV,DVID,ROUTE\n1,0,10,5,2,12,.,.,IV\n"
+    text += "1,40,4,0,0,0,.,.,PO\n1,1,.,.,.,.,3,1,\n1,2,.,.,.,.,55,2,\n"
     first, second = read(text, case("model-receptor")).samples
     assert [(d.time, d.route, d.duration, d.every, d.count) for d in first.doses] == [
         (0, "iv", 2, 12, 3),
         (40, "oral", 0, None, None),
     ]
     assert (first.measurement, second.measurement) == ("pk", "pd")
-    assert "1 values of 2 are left out, as the session does not measure it." in read(text).notes
+    assert "The session does not measure 2, so its rows are left out (1)." in read(text).notes
 
 
 @pytest.mark.parametrize(
@@ -81,7 +83,7 @@ def test_events_give_regimens_and_measurements():
     [
         ("Time;Conc\n1;1,5\n2;2.5\n", "row 2: 1,5 and row 3 has 2.5", None),
         ("Time\tConc\n1\t1,250\n", "row 2: 1,250 could have", {"decimal": ","}),
-        ("Time,Conc\n1,2\n2,high\n", "row 3, column Conc: 'high'", None),
+        ("Time,Conc\n1,2\n2,high\n", "row 3, column Conc: 'high'", {"missing": ["high"]}),
         ("Time,Conc\n1,2\n,3\n", "row 3, column Time: the time is missing", None),
         ("Time,Conc\n1,2\n2,1,5\n", "row 3: has more cells", None),
         ("Time,Conc\n08:00,2\n09:30,1\n", "times of day", None),

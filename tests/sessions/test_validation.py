@@ -47,6 +47,11 @@ def faults(changes, base=ORAL):
         ({"units.concentration": "ng/mL"}, "units.concentration", "units.dose"),
         ({"search.start": "plannd"}, "search.start", "did you mean planned?"),
         ({"search.times": {"from": 0, "to": 1e9, "step": 1e-9}}, "search.times", "larger step"),
+        (
+            {"designs.0.groups.0.doses": [dose(1, "oral", every=1, count=5000)], "derived.Cmax": "Cmax"},
+            "goal.draws",
+            "over the limit",
+        ),
         ({"goal.draws": 10**9}, "goal.draws", "at most 2,000"),
         (
             {"designs.0.groups.0.doses": [dose(1, every=1, count=10**9)]},

@@ -76,7 +76,9 @@ def entry(path: Path, label: str, text: str, parse: Callable[[str], Any], help: 
 
 def number(path: Path, label: str, value: float | None, help: str, **looks: Any) -> Field:
     shown = "" if value is None or (not value and looks.get("placeholder")) else exact(value)
-    return entry(path, label, shown, typed.percentage if "pct" in str(path[-1]) else typed.number, help, **looks)
+    if not str(path[-1]).endswith("_pct"):
+        return entry(path, label, shown, typed.number, help, **looks)
+    return entry(path, label, shown + "%" * (0 < (value or 0) < 1), typed.percentage, help, **looks)
 
 
 def time(path: Path, label: str, value: float, unit: str | None, help: str, **looks: Any) -> Field:
@@ -86,7 +88,7 @@ def time(path: Path, label: str, value: float, unit: str | None, help: str, **lo
 
 def formula(path: Path, label: str, value: str | float | None, help: str, **looks: Any) -> Field:
     blank = value is None or (not value and looks.get("placeholder"))
-    shown = "" if blank else value if isinstance(value, str) else exact(value or 0)
+    shown = "" if blank else value.strip() if isinstance(value, str) else exact(value or 0)
     return entry(path, label, shown, typed.formula, help, **looks)
 
 

@@ -3,14 +3,17 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from engine.design import tidy
 from engine.models.library import PARAMETERS
+from engine.problem import EXPOSURES
 from poped_tui.app.forms import fields, typed
 from poped_tui.app.forms.fields import Field, Row, prose, row
 from poped_tui.wording import exact, figure
 from sessions import editing
 from sessions.model import measurement_unit, quantity_unit
+from sessions.remarks import guess_remarks
 from sessions.schema import FOCUS_WORDS, Data, Parameter, Session
 
 FROM_DATA = "From data…"
@@ -34,13 +37,17 @@ def _parameter_row(session: Session, name: str, widest_name: int, widest_unit: i
 
     def set_value(data: Data, text: str) -> None:
         entry = data["parameters"][name]
-        value = typed.number(text)
+        value = typed.percentage(text) / 100 if name in ("F", "Imax") and text.endswith("%") else typed.number(text)
+        given = [values for values in data.get("goal", {}).get("sets", []) if name in values]
+        if given and entry["value"] and not min(v[name] for v in given) <= value <= max(v[name] for v in given):
+            for values in given:  # the uncertainty moves with the guess
+                values[name] = tidy(values[name] * value / entry["value"])
         if (
             "range" in entry
             and value > 0
             and (_factor(parameter) or not entry["range"][0] <= value <= entry["range"][1])
         ):
-            entry["range"] = [tidy(end * value / entry["value"]) for end in entry["range"]]  # it moves with the guess
+            entry["range"] = [tidy(end * value / entry["value"]) for end in entry["range"]]
         entry["value"] = value
 
     def set_certainty(data: Data, text: str) -> None:
@@ -74,7 +81,7 @@ def _parameter_row(session: Session, name: str, widest_name: int, widest_unit: i
 def _measure_rows(session: Session, name: str, more: bool) -> Iterator[Row]:
     measure, unit, path = session.measure[name], measurement_unit(session, name), ("measure", name)
     label = {"pk": "Concentration", "pd": "Effect"}.get(name, name)
-    help = "The scatter of a measurement, as a percentage of its value (one standard deviation). Example: 15"
+    help = "The scatter of a measurement, in percent of its value. It is one standard deviation. Example: 15"
     proportional = fields.number(
         (*path, "error_pct"), "Error in percent", measure.error_pct, help, width=4, placeholder="0"
     )
@@ -99,12 +106,13 @@ def _measured(session: Session, name: str, label: str) -> Field:
     )
 
 
-def _focus(text: str) -> str | list[str]:
-    return (
-        text.lower() or "all"
-        if text.lower() in ("", *FOCUS_WORDS)
-        else [word for word in re.split(r"[\s,;]+", text) if word]
-    )
+def _focus(session: Session, text: str) -> str | list[str]:
+    if text.lower() in ("", *FOCUS_WORDS):
+        return text.lower() or "all"
+    known = (*EXPOSURES, *session.derived, *session.parameters)
+    spellings = {name.lower(): name for name in known} | {name: name for name in known}
+    words = [word.replace("-", "_") for word in re.split(r"[\s,;]+", text) if word]
+    return [spellings.get(word) or spellings.get(word.lower(), word) for word in words]
 
 
 def _advanced_rows(session: Session, more: bool) -> Iterator[Row]:
@@ -157,6 +165,7 @@ def guesses_rows(session: Session, more: bool) -> list[Row]:
     widest_unit = max(len(quantity_unit(session, name)) for name in session.parameters)
     rows = [row("", " Guess".ljust(12), " " * widest_unit, " How sure")]
     rows += [_parameter_row(session, name, widest_name, widest_unit) for name in session.parameters]
+    rows += [prose(f"! {remark}", "caution") for remark in guess_remarks(session)]
     if session.goal.sets:
         help = "Forget the given sets, and draw new ones from how sure you are. Example: after changing a guess."
         drop = fields.button("goal.sets", "Use percentages", help, lambda data: data["goal"].pop("sets"))
@@ -168,7 +177,12 @@ def guesses_rows(session: Session, more: bool) -> list[Row]:
         row(
             "What matters most",
             fields.entry(
-                ("goal", "focus"), "Focus", focus if isinstance(focus, str) else " ".join(focus), _focus, help, width=0
+                ("goal", "focus"),
+                "Focus",
+                focus if isinstance(focus, str) else " ".join(focus),
+                partial(_focus, session),
+                help,
+                width=0,
             ),
         )
     )

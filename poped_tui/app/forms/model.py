@@ -9,6 +9,7 @@ from poped_tui.app.forms import fields
 from poped_tui.app.forms.fields import Field, Row, prose, row
 from sessions import editing
 from sessions.model import is_absorbed, pd_equations, unit_labels
+from sessions.remarks import model_remarks
 from sessions.schema import CUSTOM, Data, Session, as_data
 from sessions.units import HOURS, shown
 
@@ -142,7 +143,7 @@ def _equation_rows(session: Session, more: bool) -> Iterator[Row]:
     for index, (rate, name) in enumerate(zip(rates, [*session.states, None], strict=True)):
         start = None
         if name:
-            help = "Its value at time 0, from parameters only. Example: kin/kout"
+            help = "Its value at time 0; a turnover model starts at its baseline, like kin/kout. Example: kin/kout"
             start = fields.formula(
                 ("states", name, "initial"), "Start", session.states[name].initial, help, placeholder="0"
             )
@@ -205,6 +206,7 @@ def model_rows(session: Session, more: bool) -> list[Row]:
     rows = [*_pk_rows(session, more), prose(), *_pd_rows(session, more)]
     if CUSTOM in (session.pk.model, session.pd and session.pd.model) or session.states or session.definitions:
         rows += [*_equation_rows(session, more), row("Parameters", ", ".join(session.parameters))]
+        rows += [prose(f"! {remark}", "caution") for remark in model_remarks(session)]
     rows += [prose(), *_unit_rows(session, more), prose(), row("Title", title)]
     if more:
         help = "Anything that a reader of the report should know. Example: guesses from the mouse study."

@@ -97,6 +97,20 @@ def pilot_rows(
     rows.append(
         row("Only where", fields.entry(("where",), "Filter", text, _where, help, width=0, placeholder="column = value"))
     )
+    help, text = (
+        "Cell texts that stand for no value, with semicolons between. Example: lost; 380*",
+        "; ".join(choices.get("missing", ())),
+    )
+    missing = fields.entry(
+        ("missing",),
+        "Missing",
+        text,
+        lambda t: [part.strip() for part in t.split(";")],
+        help,
+        width=0,
+        placeholder="none",
+    )
+    rows.append(row("Also missing", missing))
     if more or (columns and columns.animals):
         help, wide = (
             "For a wide table: the columns that are animals. Example: Rat 1, Rat 2",

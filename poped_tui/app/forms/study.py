@@ -16,7 +16,7 @@ WHICH_DESIGN = "which design"
 ADD_GROUP, COPY_DESIGN, DELETE_DESIGN, MOVE_SAMPLES = "Add group", "Copy design", "Delete design", "Move samples"
 _SAMPLING = {"serial": "each animal gives every sample", "terminal": "each sample costs its own animals"}
 _TIMES = (
-    "When to sample: 0.5 1 2, or 5min 30min 2h, or 0 to 24 step 4, or a pasted column. "
+    "When to sample: 0.5 1 2, or 5min 2h, or 0 to 24 step 4, or a pasted column. "
     "A sample at the time of a dose is taken just before it. Example: 5min 0.25 0.5 1 2 4 8 24"
 )
 
@@ -91,7 +91,7 @@ def _group_rows(session: Session, path: Path, group: Group, more: bool, removabl
         else {(): group.times}
     )
     for name, times in lists.items():
-        text = times_text(times, unit, precise=True)
+        text = times_text(sorted(times), unit, precise=True)
         field = fields.entry(
             (*path, "times", *name), "Times", text, lambda text: typed.times(text, unit), _TIMES, width=0
         )

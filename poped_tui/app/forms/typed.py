@@ -11,10 +11,15 @@ from engine.design import tidy
 from sessions.units import find_unit
 from sessions.written_numbers import in_time_unit, read_number, split_time
 
-number = read_number
 _DASH = r"(?:\s+to\s+|\s*(?:\.\.|–|(?<![eE])-)\s*)"
 _RANGE = re.compile(rf"([^\s–]+?){_DASH}(\S+)\s+(?:step|by|every)\s+(\S+)")
 _DEFINITION = re.compile(r"(?:d\s*(?P<state>\w+)\s*/\s*dt|d/dt\s*\(?\s*(?P<after>\w+)\s*\)?|(?P<name>\w+)\s*'?)")
+
+
+def number(text: str) -> float:
+    if re.fullmatch(r"[-+0-9.,]+\s*(?![eE][-+]?\d*$)[^\W\d][\w/]*", text.strip()):
+        raise ValueError("write the number alone, in the unit shown beside the field")
+    return read_number(text)
 
 
 def percentage(text: str) -> float:
@@ -22,7 +27,10 @@ def percentage(text: str) -> float:
     >>> percentage("±30 %")
     30.0
     """
-    return number(text.removeprefix("+-").removeprefix("+/-").strip("± %"))
+    value = number(text.removeprefix("+-").removeprefix("+/-").strip("± %"))
+    if 0 < value < 1 and "%" not in text:
+        raise ValueError(f"is that {value:g} % or {100 * value:g} %? Write it with %")
+    return value
 
 
 def formula(text: str) -> str | float:
@@ -30,7 +38,7 @@ def formula(text: str) -> str | float:
         raise ValueError("a number or an expression is needed")
     with suppress(ValueError):
         return number(text)
-    return text
+    return re.sub(r"^[EC]\s*=", lambda found: " " * len(found[0]), text)  # blanks keep the columns of errors right
 
 
 def time(text: str, unit: str | None) -> float:
@@ -74,11 +82,8 @@ def _steps(first: float, last: float, step: float) -> list[float]:
     return [tidy(first + index * step) for index in range(count + 1)]
 
 
-def numbers(text: str, read: Callable[[str], float] = number) -> list[float]:
-    """
-    >>> numbers("0.5, 1, 2"), numbers("0,5 1 2"), numbers("1 2 to 6 step 2")
-    ([0.5, 1.0, 2.0], [0.5, 1.0, 2.0], [1.0, 2.0, 4.0, 6.0])
-    """
+def _entries(text: str, read: Callable[[str], float]) -> list[str]:
+    """The words of a list, with its ranges spelled out."""
 
     def spelled_out(found: re.Match[str]) -> str:
         ends = (read(part.strip(",;")) for part in found.groups())
@@ -88,15 +93,34 @@ def numbers(text: str, read: Callable[[str], float] = number) -> list[float]:
     text = _RANGE.sub(spelled_out, _with_units_attached(text))
     if re.search(rf"\d\w*{_DASH}\d", re.sub(r"\s-", " ", text)):
         raise ValueError("a range needs a step; write it like 0 to 24 step 2")
-    return [read(word) for word in _words(text)]
+    return _words(text)
+
+
+def numbers(text: str) -> list[float]:
+    """
+    >>> numbers("0.5, 1, 2"), numbers("0,5 1 2"), numbers("1 2 to 6 step 2")
+    ([0.5, 1.0, 2.0], [0.5, 1.0, 2.0], [1.0, 2.0, 4.0, 6.0])
+    """
+    return [number(word) for word in _entries(text, number)]
 
 
 def times(text: str, unit: str | None) -> list[float]:
+    """In a protocol's wording each unit holds for the numbers before it.
+
+    >>> times("5min 30 min 2h 0:45", "min"), times("15, 30 min, 1, 2 h", "h")
+    ([5.0, 30.0, 120.0, 45.0], [0.25, 0.5, 1.0, 2.0])
     """
-    >>> times("5min 30 min 2h 0:45", "min")
-    [5.0, 30.0, 120.0, 45.0]
-    """
-    return numbers(text, lambda word: time(word, unit))
+    words = _entries(text, lambda word: time(word, unit))
+    literal, carried, units = [time(word, unit) for word in words], list[float](), [""]
+    for word in reversed(words):
+        own = split_time(word)[1]
+        units += [own] if own and ":" not in word else []
+        carried.insert(0, time(word if own else word + units[-1], unit))
+    if literal in (carried, sorted(literal)):
+        return literal
+    if len(set(units)) > 2 and split_time(words[-1])[1] and carried == sorted(carried):
+        return carried
+    raise ValueError("does a unit here hold for the numbers before it? Put the times in order, or give each its unit")
 
 
 def grid_or_times(text: str, unit: str | None) -> dict[str, float] | list[float]:

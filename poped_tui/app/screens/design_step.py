@@ -13,9 +13,9 @@ from poped_tui.app.screens.picker import Prompt
 from poped_tui.app.screens.step import RESULTS, Step
 from poped_tui.app.widgets.lines import Line, Lines, paragraph, restyled
 from poped_tui.display.pick import Pick
-from poped_tui.wording import time_text, with_unit
+from poped_tui.wording import times_in_prose
 from sessions.editing import Edit, edited, set_at
-from sessions.model import system_of, unit_labels
+from sessions.model import system_of
 from sessions.schema import Session
 
 if TYPE_CHECKING:
@@ -62,11 +62,11 @@ class DesignStep(Step):
         pick, session = self.editor.view.pick, self.editor.session
         if pick is None:
             return ""
-        time = time_text(playground.times_of(self.editor.design, pick)[pick.position], session.units.time)
+        time = playground.times_of(self.editor.design, pick)[pick.position]
         which = f"group {pick.group + 1} " * (len(self.editor.design.groups) > 1) + f"{pick.measurement} " * bool(
             pick.measurement
         )
-        return f"X is the {which}sample at {with_unit(time, unit_labels(session)['time'])}."
+        return f"X is the {which}sample at {times_in_prose([time], session.units.time)}."
 
     def _pick(self, by: int) -> None:
         picks, pick = playground.every_pick(self.editor.design), self.editor.view.pick
@@ -136,9 +136,7 @@ class DesignStep(Step):
             label, alone = "Next group", len(self.editor.design.groups) == 1
         else:
             label, alone = "PK/PD", len(system_of(self.editor.session).readouts) == 1
-        leave = [Action("escape", "Back", partial(look, full_screen=False), footer=1)] * (
-            view.full_screen and not view.pick
-        )
+        back = Action("escape", "Back", partial(look, full_screen=False, information=False), footer=1)
         return [
             plot_key(
                 "p",
@@ -166,7 +164,7 @@ class DesignStep(Step):
             plot_key(
                 "f", "ctrl+f", "Full", partial(look, full_screen=not view.full_screen), "Give the plot the whole screen"
             ),
-            *leave,
+            *[back] * (view.full_screen or view.information),
         ]
 
     def copy_design(self) -> None:

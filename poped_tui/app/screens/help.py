@@ -26,7 +26,10 @@ async def show_keys(page: Page) -> None:
             first, *rest = paragraph(
                 f"{action.label}: {_explanation(action)}", "", width, prefix=" " * (_KEY_WIDTH + 2)
             )
-            lines += [[(f" {action.key_text:<{_KEY_WIDTH}} ", "accent"), (first[0][0].lstrip(), "")], *rest]
+            lines += [
+                [(f" {action.key_text(page.shell.ascii_only):<{_KEY_WIDTH}} ", "accent"), (first[0][0].lstrip(), "")],
+                *rest,
+            ]
         return lines
 
     await page.shell.ask(Reader("Keys", render))
@@ -34,6 +37,9 @@ async def show_keys(page: Page) -> None:
 
 async def show_palette(page: Page) -> None:
     actions = [action for action in _named(page) if action.keys != "ctrl+p"]
-    options = [Option(action, action.label, f"{action.key_text:<5} {_explanation(action)}") for action in actions]
+    options = [
+        Option(action, action.label, f"{action.key_text(page.shell.ascii_only):<5} {_explanation(action)}")
+        for action in actions
+    ]
     if chosen := await page.shell.ask(Picker("Commands", options)):
         await page.shell.do(chosen)

@@ -76,6 +76,9 @@ class Page(Screen[None], inherit_bindings=False):
             return None
         return next((action for action in self.actions() if event.key in action.keys.split()), None)
 
+    def show_the_obstacle(self) -> None:
+        """An action was refused: point to the cause, if it is on this page."""
+
     def on_resize(self) -> None:
         self.show()
 
@@ -97,14 +100,14 @@ class Page(Screen[None], inherit_bindings=False):
             status = paragraph(self._progress[1], "accent", width, 2) + paragraph(self._progress[2], "", width, 2)
             return status, footer_lines([Action("escape", "Stop", str, footer=1)], width, 1)
         text, role = self.shell.message
-        status = paragraph(text, role, width, 4) or paragraph(self.hint(), "quiet", width, 1)
+        status = paragraph(text, role, width, 4) or paragraph(self.hint(), "quiet", width, 2)
         # A key belongs to the first action that has it, and a letter to the text box if there is one.
         owners: dict[str, Action] = {}
         for action in self.actions():
             owners.setdefault(action.keys.partition(" ")[0], action)
         typing = isinstance(self.focused, Input)
         working = [action for key, action in owners.items() if not (typing and len(key) == 1)]
-        return status, footer_lines(working, width, self.FOOTER_LINES)
+        return status, footer_lines(working, width, self.FOOTER_LINES, self.shell.ascii_only)
 
     def show(self) -> None:
         width, height = self.app.size

@@ -66,7 +66,9 @@ class PilotScreen(Dialog[Session], FormPage):
             preview.pilot = pilot_from(self._session, sheet, columns, options)
             preview.lines = calls.renderer(calls.pilot_document(self._session, preview.pilot), self.shell)(width, 0)
         except InputError as error:
-            preview.lines = paragraph(str(error.faults[0]), "error", width, prefix=" ! ")
+            preview.lines = paragraph(
+                str(InputError(error.faults[0], source=self._path.name)), "error", width, prefix=" ! "
+            )
         return preview
 
     def rows(self) -> list[Row]:
@@ -117,7 +119,7 @@ class PilotScreen(Dialog[Session], FormPage):
     def show_body(self, width: int, height: int) -> None:
         options = options_from(self._choices)
         self.preview.follow((options, width), lambda _: self._understand(options, width))
-        self.form.show(self.rows(), self._pending, width, max(5, height - 9))
+        self.form.show(self.rows(), self._pending, width, max(5, height - 10))
         if self.preview.error:
             self._summary.show(paragraph(self.shell.explain(self.preview.error), "error", width))
         else:

@@ -37,6 +37,8 @@ class Reader(Dialog[str]):
             Action("up", "Up", partial(self._scroll, -1)),
             Action("pagedown space", "Page down", partial(self._scroll, self._room - 1)),
             Action("pageup", "Page up", partial(self._scroll, 1 - self._room)),
+            Action("home", "Top", partial(self._scroll, -len(self.live.result or []))),
+            Action("end", "End", partial(self._scroll, len(self.live.result or []))),
             Action("enter q question_mark f1", "Close", self.finish),
             *super().actions(),
         ]

@@ -65,6 +65,10 @@ class ResultsScreen(DesignStep):
         yield self._notes
         yield self.plot
 
+    def on_resize(self) -> None:
+        self.editor.look(table_page=0)
+        self.show()
+
     def hint(self) -> str:
         return self.playground_hint()
 
@@ -158,7 +162,10 @@ class ResultsScreen(DesignStep):
             steady = len(self._notes.lines) * (not self.editor.evaluation.is_current)
             return [*reason, *[list[tuple[str, str]]()] * (steady - len(reason))]
         result = evaluation.designs[self.editor.design_index]
-        said = f"{calls.weakest_sentence(evaluation, result)} {self.editor.searches.verdict()}"
+        counting = calls.counting_sentence(self.editor.session, result.design)
+        said = " ".join(
+            filter(None, [calls.weakest_sentence(evaluation, result), counting, self.editor.searches.verdict()])
+        )
         return paragraph(said, "", width, 4) + self.warning_lines(result, width, most_warnings, "press enter")
 
     def _table_lines(self, width: int, most: int) -> list[Line]:

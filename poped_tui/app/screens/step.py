@@ -6,20 +6,33 @@ from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
 
+from engine.errors import listing
 from poped_tui.app.actions import Action
 from poped_tui.app.forms.fields import Field, Pending
+from poped_tui.app.forms.guesses import FROM_DATA
 from poped_tui.app.forms.search import HOW_FEW, RUN
 from poped_tui.app.screens.form_page import FormPage
 from poped_tui.app.screens.page import Page
+from poped_tui.app.screens.picker import FilePicker
+from poped_tui.app.screens.pilot import PilotScreen
 from poped_tui.app.widgets.form import Form
-from poped_tui.app.widgets.lines import Line, Lines, fitted, line_width
+from poped_tui.app.widgets.lines import Line, fitted, line_width
 from sessions.editing import Edit
+from sessions.schema import Session
 
 if TYPE_CHECKING:
     from poped_tui.app.editor import Editor
 
 STEPS = ("Model", "Guesses", "Study", "Search", "Results")
 MODEL, GUESSES, STUDY, SEARCH, RESULTS = range(len(STEPS))
+_DATA_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
+
+
+def _difference(one: Session, other: Session) -> str:
+    if names := {design.name for design in one.designs} ^ {design.name for design in other.designs}:
+        return f"the design {listing(sorted(names))}"
+    parts = [name for name in Session.model_fields if getattr(one, name) != getattr(other, name)]
+    return f"a change to {listing(parts)}" if parts else "what was typed"
 
 
 class Step(Page):
@@ -46,11 +59,20 @@ class Step(Page):
         self.editor.workspace.apply(edit)
         self.changed_elsewhere()
 
-    def _travel(self, move: Callable[[], None], said: str) -> None:
+    def _travel(self, move: Callable[[], None], verb: str) -> None:
+        before = self.editor.session
         move()
         self.editor.look(pick=None)
         self.changed_elsewhere()
-        self.shell.say(said)
+        self.shell.say(f"{verb}: {_difference(before, self.editor.session)}.")
+
+    async def _from_data(self) -> None:
+        text = "A CSV, TSV or Excel file with times and concentrations."
+        path = await self.shell.ask(FilePicker("Pilot data", _DATA_ENDINGS, text))
+        if path and (session := await self.shell.ask(PilotScreen(self.editor.session, path))):
+            self.editor.workspace.replace(session)
+            await self.editor.go_to(GUESSES)
+            self.shell.say("The estimates are now the guesses, and the bootstrap their uncertainty. ^z undoes this.")
 
     async def back(self) -> None:
         await self.editor.go_to(self.number - 1)
@@ -92,6 +114,14 @@ class Step(Page):
                 "The fewest samples and animals for a CV",
                 self.unfinished or no_start,
             ),
+            Action(
+                "f2" * (self.number == GUESSES),
+                FROM_DATA,
+                self._from_data,
+                "Fit the model to pilot data, and take the guesses from that",
+                self.unfinished,
+                8 * (self.number == GUESSES),
+            ),
             Action("ctrl+s", "Save", files.save, "Save the session", footer=5),
             Action("", "Save as", partial(files.save, ask_name=True), "Save the session under another name"),
             Action("ctrl+o", "Open", files.choose_and_open, "Open a saved session"),
@@ -108,7 +138,7 @@ class Step(Page):
             Action(
                 "ctrl+z",
                 "Undo",
-                partial(self._travel, workspace.undo, "Undone."),
+                partial(self._travel, workspace.undo, "Undone"),
                 "Take back the last edit",
                 "there is nothing to undo" * (not workspace.can_undo),
                 9,
@@ -116,7 +146,7 @@ class Step(Page):
             Action(
                 "ctrl+y",
                 "Redo",
-                partial(self._travel, workspace.redo, "Redone."),
+                partial(self._travel, workspace.redo, "Redone"),
                 "Make it again",
                 "there is nothing to redo" * (not workspace.can_redo),
             ),
@@ -140,7 +170,6 @@ class FormStep(Step, FormPage):
 
     def compose_body(self) -> ComposeResult:
         yield self.make_form()
-        yield Lines("fill")
 
     def make_form(self) -> Form:
         form = super().make_form()
@@ -178,8 +207,16 @@ class FormStep(Step, FormPage):
         if self.form.key in self.pending():
             self.editor.workspace.drop_pending({self.form.key})
             self.form.reload()
+        elif self.pending():
+            self.show_the_obstacle()
+            self.shell.say("Press esc again to restore this field, or PgUp to leave it for later.", "caution")
         else:
             await super().back()
+
+    def show_the_obstacle(self) -> None:
+        if self.pending() and self.form.key not in self.pending():
+            self.leave_field()
+            self.form.go_to(next(iter(self.pending())))
 
     def _toggle_options(self) -> None:
         self.editor.look(more_options=not self.editor.view.more_options)
@@ -202,3 +239,4 @@ class FormStep(Step, FormPage):
 
     def show_body(self, width: int, height: int) -> None:
         self.show_form(width, height)
+        self.form.styles.height = height

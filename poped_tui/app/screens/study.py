@@ -10,7 +10,7 @@ from poped_tui.app.forms.study import ADD_GROUP, WHICH_DESIGN, add_group, study_
 from poped_tui.app.jobs import calls
 from poped_tui.app.screens.design_step import DesignStep
 from poped_tui.app.screens.step import STUDY, FormStep
-from poped_tui.app.widgets.lines import Line, Lines, line_width
+from poped_tui.app.widgets.lines import Line, Lines, line_width, paragraph
 from poped_tui.wording import percent
 from sessions.schema import key_of
 
@@ -78,6 +78,7 @@ class StudyScreen(DesignStep, FormStep):
             if line_width(lines[-1] + entry) > width:
                 lines.append([(" " * 7, "")])
             lines[-1] += entry
+        lines += paragraph(calls.counting_sentence(self.editor.session, result.design), "quiet", width)
         return lines + self.warning_lines(result, width, 3, "see Results")
 
     def show_body(self, width: int, height: int) -> None:

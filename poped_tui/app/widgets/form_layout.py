@@ -81,6 +81,11 @@ def _place_cells(
     for cell in row.cells:
         stretch = max(spare, 12) if isinstance(cell, Field) and cell.kind == "text" and not cell.width else 0
         size = min(_cell_width(cell) + stretch, max(width - indent, 6))
+        if isinstance(cell, str) and cell_len(cell) > width - indent:
+            first, *rest = textwrap.wrap(inert(cell), width - indent) or [""]
+            lines[-1].append((first, "quiet"))
+            lines += [[(" " * indent + more, "quiet")] for more in rest]
+            continue
         if line_width(lines[-1]) + size > width:
             lines.append([(" " * indent, "")])
         x = line_width(lines[-1])

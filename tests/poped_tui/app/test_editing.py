@@ -30,7 +30,8 @@ def test_times_as_people_type_them(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,5", "0,5,1,2,0,25", "1,5, 2", "1-4", "1 to 4", "1,500 2", "2 hrs ago", "0 to 1e9 step 1"]
+    "text",
+    ["1,5", "0,5,1,2,0,25", "1,5, 2", "1-4", "1 to 4", "1,500 2", "2 hrs ago", "1 2 24 30min", "0 to 1e9 step 1"],
 )
 def test_what_could_mean_two_things_is_questioned(text):
     with pytest.raises(ValueError):
@@ -52,7 +53,7 @@ async def test_a_bad_value_is_explained_blocks_later_steps_and_can_be_restored()
         await user.type("-3", "tab ctrl+n ctrl+r")
         screen = await user.look()
         assert "[2 Guesses]" in screen and "! the central volume cannot be -3" in screen and "Run: first mend" in screen
-        await user.press("shift+tab escape ctrl+n")
+        await user.press("escape ctrl+n")
         assert "[3 Study]" in await user.look() and user.session == example("renal")
 
 
@@ -141,3 +142,17 @@ async def test_help_for_fields_and_keys():
         assert "Example: x10" in await user.look()
         await user.press("escape ?")
         assert "Undo: not now: there is nothing to undo" in await user.look()
+
+
+async def test_given_sets_follow_a_guess_that_leaves_them():
+    poped_tui.save(case("times-renal"), "s.toml")
+    async with using("s.toml") as user:
+        await user.press("ctrl+n 3 0")
+        assert user.session.goal.sets[0]["V1"] == pytest.approx(38.578)
+
+
+async def test_a_form_that_scrolls_keeps_the_footer():
+    async with using("receptor", size=(60, 18)) as user:
+        await user.press("ctrl+n ctrl+t")
+        screen = await user.look()
+        assert "more below" in screen and "? Keys" in screen

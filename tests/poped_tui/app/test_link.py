@@ -22,8 +22,7 @@ def test_one_burst_lands_in_order_across_fields_and_screens():
     with Terminal() as terminal:
         terminal.wait_for("New study")
         terminal.send(f"n{NEXT}11\t22\t\t12\x7f3{NEXT}4{DOWN}{DOWN}1 2 8\r{RUN}{SAVE}out\r{QUIT}")
-        while terminal.process.poll() is None:
-            terminal.read(0.1)
+        terminal.wait_for_exit()
     session = poped_tui.load("out.toml")
     clearance, volume = session.parameters.values()
     assert (clearance.value, clearance.uncertainty_pct, volume.value, terminal.process.returncode) == (11, 22, 13, 0)
@@ -56,15 +55,13 @@ def test_unsaved_work_comes_back_with_its_half_typed_field(death):
             assert time.monotonic() < deadline
             terminal.read(0.02)
         terminal.process.send_signal(death)
-        while terminal.process.poll() is None:
-            terminal.read(0.05)
+        terminal.wait_for_exit()
     with Terminal() as terminal:
         terminal.wait_for("Recover unsaved work")
         terminal.send("rr")
         terminal.wait_for("'5e-' is not a number")
         terminal.send(f"\x1b[F1{SAVE}back\r{QUIT}")
-        while terminal.process.poll() is None:
-            terminal.read(0.1)
+        terminal.wait_for_exit()
     assert [p.value for p in poped_tui.load("back.toml").parameters.values()][:2] == [1234, 0.5] and not kept()
 
 
@@ -73,4 +70,4 @@ def test_a_16_colour_terminal_gets_no_other_colours():
         terminal.wait_for("PK model")
         terminal.send(NEXT + NEXT)
         terminal.wait_for("Concentration (ng")
-        assert b"36m" in terminal.received and b"8;5;" not in terminal.received and b"8;2;" not in terminal.received
+        assert b"36;49m" in terminal.received and b"8;5;" not in terminal.received and b"8;2;" not in terminal.received

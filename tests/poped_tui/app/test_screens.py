@@ -13,8 +13,8 @@ from tests.support import case, dose
 
 SNAPSHOTS = Path(__file__).with_name("snapshots")
 KEYS = (
-    "tab tab tab down down up left right enter enter space escape backspace delete ctrl+n ctrl+n pageup ctrl+t ctrl+z ctrl+y "
-    "ctrl+r ctrl+p ctrl+l ctrl+f f1 f2 f3 f4 f5 f6 f7 ? 0 1 2 5 . , - x = ( C m a d e c t p i z b l [ µ"
+    "tab tab tab down down up left right enter enter space escape backspace delete ctrl+n ctrl+n pageup ctrl+t "
+    "ctrl+z ctrl+y ctrl+r ctrl+p ctrl+l ctrl+f f1 f2 f3 f4 f5 f6 f7 ? 0 1 2 5 . , - x = ( C m a d e c t p i z b l [ µ"
 )
 
 
