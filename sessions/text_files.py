@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 import stat
 from contextlib import suppress
@@ -39,12 +40,14 @@ def decode(content: bytes, source: str) -> str:
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:200]:
         encodings = ["utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    # Western text has its accents one or two at a time. Longer runs, or UTF-8 pairs, would be misread.
+    foreign = re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", content)
+    for encoding in encodings or ["utf-8", *["cp1252"] * (not foreign)]:
         with suppress(UnicodeDecodeError):
             text = content.decode(encoding)
             if "\0" not in text:
                 return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError.at("", "is not a text file that can be read; save it as UTF-8", source)
+    raise InputError.at("", "is not text in Unicode or the Western code page; save it as UTF-8", source)
 
 
 def write_atomically(path: Path, content: bytes, new_mode: int = 0o666) -> None:

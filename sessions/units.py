@@ -57,7 +57,7 @@ def find_unit(kind: str, text: str) -> Unit | None:
     >>> find_unit("dose", " µMol / kg").name
     'umol/kg'
     """
-    spelling = re.sub(r"\s", "", text).replace("µ", "u").replace("μ", "u").lower().replace("mcg", "ug")
+    spelling = re.sub(r"\s", "", text).lower().replace("µ", "u").replace("μ", "u").replace("mcg", "ug")
     return _BY_SPELLING[kind].get(_TIME_WORDS.get(spelling, "") if kind == "time" else spelling)
 
 

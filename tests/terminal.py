@@ -23,12 +23,12 @@ def environment(**changes):
 
 
 class Terminal:
-    def __init__(self, *arguments, cwd=None, **variables):
+    def __init__(self, *arguments, command=COMMAND, cwd=None, **variables):
         self.link, far_end = pty.openpty()
         fcntl.ioctl(far_end, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), far_end)
         self.process = subprocess.Popen(
-            [*COMMAND, *map(str, arguments)], cwd=cwd, env=environment(**variables), start_new_session=True, **streams
+            [*command, *map(str, arguments)], cwd=cwd, env=environment(**variables), start_new_session=True, **streams
         )
         os.close(far_end)
         self.received = b""

@@ -8,7 +8,8 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, magnitudes
 from engine.errors import InputError
-from engine.fitting.observations import Forecaster, Layout, Observations
+from engine.fitting.forecaster import Forecaster
+from engine.fitting.observations import Layout, Observations
 from engine.fitting.refit import refit
 from engine.fitting.residuals import Coordinates, weighted_residuals
 from engine.monitor import Monitor

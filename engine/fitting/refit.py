@@ -8,7 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.fitting.observations import Forecaster, Observations
+from engine.fitting.forecaster import Forecaster
+from engine.fitting.observations import Observations
 from engine.fitting.residuals import Coordinates, weighted_residuals
 
 RUNAWAY_FACTOR = 1_000

@@ -6,7 +6,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.design import Arms
-from engine.fitting.observations import Forecaster, Layout, Observations
+from engine.fitting.forecaster import Forecaster
+from engine.fitting.observations import Layout, Observations
 from engine.fitting.refit import refit
 from engine.models.predictor import check_cells
 from engine.monitor import Monitor

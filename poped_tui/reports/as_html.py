@@ -10,7 +10,8 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 66rem; m
 h2 { border-bottom: 2px solid #d5dbe3; margin-top: 2.2rem; }
 div { overflow-x: auto; }
 table { border-collapse: collapse; margin: 0.6rem 0 1rem; font-variant-numeric: tabular-nums; break-inside: avoid; }
-th, td { padding: 0.25rem 0.7rem; text-align: left; vertical-align: top; border-bottom: 1px solid #d5dbe3; }
+th, td { padding: 0.25rem 0.5rem; text-align: left; vertical-align: top; border-bottom: 1px solid #d5dbe3; }
+td { white-space: nowrap; }
 th { background: #f0f3f7; }
 .number { text-align: right; }
 .caution { border-left: 4px solid #c77700; background: #fff6e5; padding: 0.3rem 0.7rem; }

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from engine.errors import InputError, listing, suggestion
+from sessions.pilot.cells import is_missing
 from sessions.pilot.options import DataOptions
 from sessions.pilot.sheet import Row, Sheet
 from sessions.units import find_unit
@@ -114,7 +115,8 @@ def find_header(sheet: Sheet, options: DataOptions) -> Columns:
             raise InputError.at(
                 f"row {number}", "has more cells than the header; look for a decimal comma or a stray one"
             )
-        if cells != headers and not cells[0].startswith("#"):
+        is_comment = cells[0].startswith(("#", "```")) and not any(cells[1:])
+        if cells != headers and not is_comment:
             rows.append((number, (cells + [""] * len(headers))[: len(headers)]))
     return Columns(headers, rows)
 
@@ -153,7 +155,7 @@ def assign_roles(columns: Columns, options: DataOptions) -> None:
 def _take_units_row(columns: Columns) -> None:
     if columns.rows and find_unit("time", columns.rows[0][1][columns.roles["time"]].strip("()[]")):
         _, cells = columns.rows.pop(0)
-        columns.units |= {index: cell.strip("()[]") for index, cell in enumerate(cells) if cell}
+        columns.units |= {index: cell.strip("()[]") for index, cell in enumerate(cells) if not is_missing(cell)}
 
 
 def _find_animals(columns: Columns) -> None:

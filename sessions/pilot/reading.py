@@ -78,7 +78,7 @@ def pilot_from(session: Session, sheet: Sheet, columns: Columns, options: DataOp
             if measurement is None:
                 left_out[label or "concentration"] += 1
             elif (is_missing(row[1][index]) or table.number(row, "mdv")) and not flagged:
-                left_out[""] += 1
+                left_out[""] += any(map(str.isdigit, table.text(row, "time")))  # not a row of totals or units
             else:
                 value, censored = _value(table, row, index, measurement, flagged)
                 subject = animal or table.text(row, "subject")

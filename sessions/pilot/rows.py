@@ -45,6 +45,8 @@ class Table:
     def __init__(self, session: Session, columns: Columns, options: DataOptions, delimiter: str) -> None:
         self.session, self.columns, self.options = session, columns, options
         self.rows = selected_rows(columns, options)
+        if columns.headers[0] == "C" and 0 not in columns.roles.values():  # NONMEM's mark for a row to ignore
+            self.rows = [row for row in self.rows if row[1][0] != "C"]
         if options.missing:
             self.rows = [
                 (number, ["" if cell in options.missing else cell for cell in cells]) for number, cells in self.rows

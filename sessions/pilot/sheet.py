@@ -16,6 +16,7 @@ LARGEST_FILE = 50_000_000
 MOST_ROWS = 500_000
 MOST_COLUMNS = 1_000
 _LARGEST_UNPACKED = 400_000_000
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _DELIMITERS = ("\t", ";", ",", "|")
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -34,7 +35,7 @@ def read_sheet(path: Path, sheet_name: str | None = None) -> Sheet:
     sheet = (
         _workbook(content, sheet_name) if content.startswith(b"PK\x03\x04") else _delimited(decode(content, str(path)))
     )
-    rows = [(number, [cell.strip() for cell in cells]) for number, cells in sheet.rows]
+    rows = [(number, [cell.translate(_FULL_WIDTH).strip() for cell in cells]) for number, cells in sheet.rows]
     rows = [(number, cells) for number, cells in rows if any(cells)]
     if any(len(cells) > MOST_COLUMNS and any(cells[MOST_COLUMNS:]) for _, cells in rows):
         raise InputError.at("", f"has over {MOST_COLUMNS:,} columns; keep those that are needed")
@@ -96,11 +97,12 @@ def _workbook(content: bytes, sheet_name: str | None) -> Sheet:
         if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist()) > _LARGEST_UNPACKED:
             raise _too_many_rows()
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        filled = [
-            s.title for s in book.worksheets if any(any(row) for row in islice(s.iter_rows(values_only=True), 50))
-        ]
-        if sheet_name not in filled and (sheet_name or len(filled) != 1):
-            raise InputError.at("sheet", f"choose the sheet with the data: {listing(filled, 'or') or 'all are empty'}")
+        tops = {sheet.title: list(islice(sheet.iter_rows(values_only=True), 100)) for sheet in book.worksheets}
+        filled = [title for title, top in tops.items() if sum(sum(c is not None for c in row) > 1 for row in top) > 1]
+        if sheet_name not in tops and (sheet_name or len(filled) != 1):
+            raise InputError.at(
+                "sheet", f"choose the sheet with the data: {listing(filled, 'or') or 'none holds a table'}"
+            )
         sheet = book[sheet_name or filled[0]]
         sheet.reset_dimensions()  # some programs write wrong ones, which would cut the data short
         rows = list(islice(sheet.iter_rows(values_only=True), MOST_ROWS + 2))

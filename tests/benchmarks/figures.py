@@ -1,7 +1,9 @@
 """Each benchmark yields rows of work, figure and target. Times are medians, warm unless they say otherwise."""
 
+import asyncio
 import itertools
 import math
+import os
 import statistics
 import subprocess
 import sys
@@ -18,9 +20,11 @@ from engine.monitor import Monitor
 from sessions.pilot.reading import read_pilot
 from sessions.translate import arms_of, problem_of
 from tests import reference
+from tests.poped_tui.app.driver import using
 from tests.support import CASES, case, dose, example, expected
 from tests.terminal import COMMAND, Terminal, environment
 
+TOUR = "5 ctrl+n 4 ctrl+n ctrl+t ctrl+n ctrl+r down m right escape i b escape"
 SEARCHED = [path.stem for path in sorted(CASES.glob("*.toml")) if "best_known" in expected(path.stem)]
 
 
@@ -210,6 +214,40 @@ def simulations():
         )
 
 
+def responsiveness():
+    async def longest_stall(size):
+        """The longest wait of a 1 ms timer on the app's event loop, through a tour of the largest example."""
+        longest = 0.0
+
+        async def watch():
+            nonlocal longest
+            while True:
+                before = time.perf_counter()
+                await asyncio.sleep(0.001)
+                longest = max(longest, time.perf_counter() - before)
+
+        async with using(size=size) as user:
+            watcher = asyncio.create_task(watch())
+            for keys in TOUR.split():
+                await user.press(keys)
+            user.send("s")
+            await asyncio.sleep(1)
+            started = time.perf_counter()
+            await user.press("escape")
+            stopped_in = time.perf_counter() - started
+            watcher.cancel()
+        return longest, stopped_in
+
+    for size in ((80, 24), (200, 50)):
+        with tempfile.TemporaryDirectory() as os.environ["POPED_TUI_STATE"]:
+            stall, stop = asyncio.run(longest_stall(size))
+        yield (
+            f"Longest stall of the app at {size[0]}×{size[1]}; Esc to stop",
+            f"{shown(stall)}; {shown(stop)}",
+            "100 ms; 200 ms",
+        )
+
+
 def reading():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "pilot.csv"
@@ -227,6 +265,7 @@ BENCHMARKS = [
     searches,
     edits,
     processes,
+    responsiveness,
     first_use,
     scaling,
     threads,

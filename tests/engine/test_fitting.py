@@ -5,7 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 import poped_tui
-from engine.fitting.observations import Forecaster, Layout, Observations
+from engine.fitting.forecaster import Forecaster
+from engine.fitting.observations import Layout, Observations
 from engine.fitting.refit import refit
 from engine.monitor import Monitor
 from sessions.translate import arms_of, problem_of

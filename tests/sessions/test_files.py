@@ -99,12 +99,13 @@ def test_files_as_people_edit_them(encoding):
     [
         (b"title = 'x'\n\n[pk\n", "line 3"),
         (b"a = " + b"[" * 5000, "nested too deep"),
-        (bytes(range(256)), "not a text file"),
-        (codecs.BOM_UTF16 + b"a", "not a text file"),
+        (bytes(range(256)), "save it as UTF-8"),
+        (codecs.BOM_UTF16 + b"a", "save it as UTF-8"),
+        ("title = 'Крысы'".encode("cp1251"), "save it as UTF-8"),
         (b"#" * 2_000_001, "over the limit of 2 MB"),
         (b"format = 2\nnew = true", "newer release"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_unreadable_files(content, said):
     Path("s.toml").write_bytes(content)

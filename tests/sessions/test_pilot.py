@@ -30,6 +30,7 @@ def essence(pilot):
     [
         LONG,
         LONG.replace(",", "\t").replace("BLQ", "<LOQ").replace("NA", "."),
+        LONG.replace("\n1,", "\n#1,").replace("\n2,", "\n#2,") + "# a comment\nTotal,,,\n",
         LONG.replace(",", "   ").replace("BLQ", "bloq"),
         LONG.replace(",", ";").replace(".", ",").replace("BLQ", "<0,2").replace("NA", ""),
         "sep=|\n" + LONG.replace(",", "|").replace("BLQ", "NQ"),
@@ -40,10 +41,10 @@ def essence(pilot):
         "Animal,Time,Concentration\n,min,ug/L\n1,30,1250\n1,90,2500\n1,1440,BLQ\n2,30,1500\n2,90,n/a\n",
         "Time (h),Rat 1,Rat 2,Mean\n0.5,1.25,1.5,1.4\n1.5,2.5,,2.5\n24,BLQ,,\n",
         "C,ID,TIME,AMT,DV,EVID,MDV\n,1,0,10,.,1,1\n,1,0.5,.,1.25,0,0\n,1,1.5,0,2.5,0,0\n,1,24,.,BLQ,0,0\n"
-        ",2,0,10,0,1,1\n,2,0.5,.,1.5,0,0\n,2,1.5,.,0,0,1\n,2,3,.,0,2,1\n",
+        ",2,0,10,0,1,1\n,2,0.5,.,1.5,0,0\n,2,1.5,.,0,0,1\n,2,3,.,0,2,1\nC,2,4,.,9,0,0\n",
         "id,time,dv,lloq,blq\n1,0.5,1.25,0.2,0\n1,1.5,2.5,0.2,0\n1,24,,0.2,1\n2,0.5,1.5,0.2,0\n2,1.5,NA,0.2,0\n",
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_layouts_give_the_same_study(text):
     pilot = read(text)
@@ -61,7 +62,10 @@ def test_workbooks():
         book.active.append(row)
     book.create_sheet("notes").append(["dosed by gavage"])
     book.save("data.xlsx")
-    with pytest.raises(poped_tui.InputError, match="Sheet or notes"):
+    assert essence(read_pilot(session_with(UNITS), Path("data.xlsx"), DataOptions())) == STUDY
+    book.copy_worksheet(book.active)
+    book.save("data.xlsx")
+    with pytest.raises(poped_tui.InputError, match="Sheet or Sheet Copy"):
         read_pilot(session_with(UNITS), Path("data.xlsx"), DataOptions())
     assert essence(read_pilot(session_with(UNITS), Path("data.xlsx"), DataOptions(sheet="Sheet"))) == STUDY
 
