@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, magnitudes
-from engine.errors import InputError, listing
+from engine.errors import InputError
 from engine.information import information
 from engine.kernels import scoring
+from engine.phrases import listing
 from engine.problem import Problem, Summary
 from engine.quantities import quantities_of
 

@@ -1,8 +1,6 @@
 """The one error that users are meant to see."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 
 @dataclass(frozen=True)
@@ -28,20 +26,3 @@ class InputError(ValueError):
     @classmethod
     def at(cls, key: str, message: str, source: str = "") -> "InputError":
         return cls(Fault(key, message), source=source)
-
-
-def listing(words: Iterable[str], conjunction: str = "and") -> str:
-    """
-    >>> listing(["F", "V1", "CL"])
-    'F, V1 and CL'
-    """
-    *first, last = list(words) or [""]
-    return f"{', '.join(first)} {conjunction} {last}" if first else last
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The remedy for a word that is not among those known."""
-    by_lower_case = {name.lower(): name for name in known}
-    if close := get_close_matches(word[:100].lower(), by_lower_case, n=1):
-        return f"did you mean {by_lower_case[close[0]]}?"
-    return f"use {listing(by_lower_case.values(), 'or')}" if by_lower_case else "remove it"

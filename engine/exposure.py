@@ -26,7 +26,7 @@ _AREA = "area under the curve"  # the spaces keep it apart from any name of the 
 def _kinks(problem: Problem, thetas: Floats, doses: Regimen) -> Floats:
     """The times, as [set, kink], at which a dose starts or stops."""
     lags = dict(zip(problem.system.states, evaluate(problem.system.lags, problem.named(thetas)), strict=True))
-    kinks = [np.zeros(len(thetas))] * (not doses) + [
+    kinks = ([] if doses else [np.zeros(len(thetas))]) + [
         np.broadcast_to(time + offset + lags[dose.state], len(thetas))
         for dose in doses
         for time in dose.times

@@ -78,7 +78,7 @@ def percent(value: float | None, doubtful: bool = False) -> str:
     text = (
         ">999" if value >= 999.5 else f"{value:.0f}" if value >= 9.95 else f"{value:.1f}" if value >= 0.095 else "<0.1"
     )
-    return text + "?" * doubtful
+    return text + ("?" if doubtful else "")
 
 
 def time_text(value: float, unit: str | None, precise: bool = False) -> str:
@@ -115,7 +115,3 @@ def with_unit(text: str, unit: str) -> str:
 
 def heading(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 from engine import capacity
-from engine.errors import Fault, InputError, listing, suggestion
+from engine.errors import Fault, InputError
 from engine.expressions.tree import names_in
 from engine.models.library import PARAMETERS
 from engine.models.system import System
+from engine.phrases import listing, suggestion
 from engine.problem import EXPOSURES
 from sessions.model import concentration_factor, system_of
 from sessions.schema import CUSTOM, Dose, DoseRange, Parameter, Session, TimeGrid, key_of
-from sessions.translate import derived_trees, estimated_names, exposure_group, focus_names, grid_times
+from sessions.translate.plan import grid_times
+from sessions.translate.problem import derived_trees, estimated_names, exposure_group, focus_names
 
 _NEEDS = {"F": "an absorbed dose and ka", "tlag": "an absorbed dose and ka", "ke0": "link = true in [pd]"}
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from engine.errors import suggestion
 from engine.expressions.parser import FUNCTIONS, NAME
+from engine.phrases import suggestion
 from sessions.units import unit_named
 
 DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -114,7 +114,7 @@ def _clock(value: object) -> str:
     match = re.fullmatch(r"([0-9]{1,2})(?::([0-5][0-9]))?(?::00)?\s*(am|pm)?", str(value).strip().lower())
     if not match or (int(match[1]), int(match[2] or 0)) > ((12, 59) if match[3] else (24, 0)):
         raise ValueError(f'{_quoted(value)} is not a time of day; write it like "08:30"')
-    hours = int(match[1]) % 12 + 12 * (match[3] == "pm") if match[3] else int(match[1])
+    hours = int(match[1]) % 12 + (12 if match[3] == "pm" else 0) if match[3] else int(match[1])
     return f"{hours:02}:{match[2] or '00'}"
 
 

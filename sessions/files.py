@@ -10,7 +10,8 @@ from typing import Any
 
 import tomli_w
 
-from engine.errors import InputError, suggestion
+from engine.errors import InputError
+from engine.phrases import suggestion
 from sessions.catalogue import example_names, example_path
 from sessions.schema import Data, Session, as_data
 from sessions.text_files import decode, read_bytes, write_atomically

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from engine.errors import listing
 from engine.expressions.tree import names_in
 from engine.models.system import CONCENTRATION
+from engine.phrases import listing
 from sessions.model import system_of
 from sessions.schema import CUSTOM, Session
 

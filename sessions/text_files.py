@@ -42,7 +42,7 @@ def decode(content: bytes, source: str) -> str:
         encodings = ["utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"]
     # Western text has its accents one or two at a time. Longer runs, or UTF-8 pairs, would be misread.
     foreign = re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", content)
-    for encoding in encodings or ["utf-8", *["cp1252"] * (not foreign)]:
+    for encoding in encodings or ["utf-8", *([] if foreign else ["cp1252"])]:
         with suppress(UnicodeDecodeError):
             text = content.decode(encoding)
             if "\0" not in text:

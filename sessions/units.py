@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from engine.errors import suggestion
+from engine.phrases import suggestion
 
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "wk": 168.0}
 _TIME_WORDS = {

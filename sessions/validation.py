@@ -9,7 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from engine.errors import Fault, InputError, suggestion
+from engine.errors import Fault, InputError
+from engine.phrases import suggestion
 from sessions.consistency import find_faults
 from sessions.field_types import BadNumber, to_number
 from sessions.schema import FORMAT, Data, Path, Session, Table, key_of

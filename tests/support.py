@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 import poped_tui
-from sessions.editing import set_at
+from sessions.plain_data import set_at
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"

@@ -8,7 +8,6 @@ from functools import lru_cache, partial, reduce
 from typing import NoReturn
 
 from engine import capacity
-from engine.errors import suggestion
 from engine.expressions.tree import (
     ZERO,
     Node,
@@ -21,6 +20,7 @@ from engine.expressions.tree import (
     symbol,
     without_undershoot,
 )
+from engine.phrases import suggestion
 
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|\*\*|\S")

@@ -6,10 +6,11 @@ from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from engine import capacity
-from engine.errors import Fault, InputError, suggestion
+from engine.errors import Fault, InputError
 from engine.expressions.parser import Expression, ExpressionError, parse
 from engine.expressions.tree import Node, names_in, number, substitute, symbol, walk
 from engine.models.equations import Equations
+from engine.phrases import suggestion
 
 # No typed name can hold a space, so these two cannot collide with the user's.
 CONCENTRATION, _EFFECT = "the concentration", "the effect"

@@ -30,7 +30,7 @@ def search_designs(search: Search, prover: Prover | None) -> None:
 
     # More samples mean more local optima.
     rounds = effort * min(4, 1 + int(search.times.free_slots.sum()) // 8)
-    done = 0.7 * (len(tried) > 1)
+    done = 0.7 if len(tried) > 1 else 0
     times.refine(rounds, restart=True, monitor=search.monitor.part(done, 0.8))
     if prover:
         prover.cut_briefly(effort)

@@ -10,8 +10,9 @@ import numpy as np
 from engine import capacity
 from engine.arrays import Bools, Floats, Ints
 from engine.design import Arm, Arms, Schedule, tidy
-from engine.errors import InputError, listing
+from engine.errors import InputError
 from engine.kernels.scoring import Slots
+from engine.phrases import listing
 from engine.search.plan import SLACK, NoRoom, Plan
 
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 _KEY_NAMES = {"escape": "esc", "question_mark": "?", "up": "↑", "down": "↓", "left": "←", "right": "→"}
 _KEY_NAMES |= {"pagedown": "PgDn", "pageup": "PgUp", "plus": "+", "minus": "-"}
@@ -14,6 +14,7 @@ class Action:
     label: str
     run: Callable[[], object]
     help: str = ""
+    _: KW_ONLY
     blocked: str = ""  # why it cannot be done now
     footer: int = 0  # its place in the footer, from 1; 0 leaves it out
     shown_keys: str = ""

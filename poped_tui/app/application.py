@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from rich.text import Text
 from textual import events
 from textual.app import App
 from textual.filter import LineFilter, NoColor
@@ -66,7 +67,7 @@ class PopedApp(App[None], inherit_bindings=False):
     def get_line_filters(self) -> list[LineFilter]:
         # For NO_COLOR Textual would turn the terminal's own colours into greys: black on black.
         filters = [self._colourless] if self.no_color else super().get_line_filters()
-        return [*filters, *[self._ascii_filter] * self.ascii_only]
+        return [*filters, *([self._ascii_filter] if self.ascii_only else [])]
 
     async def on_mount(self) -> None:
         await self.push_screen(StartScreen())
@@ -134,7 +135,10 @@ class PopedApp(App[None], inherit_bindings=False):
 
     def redraw(self) -> None:
         if self.is_running and self.screen_stack and isinstance(self.screen, Page) and self.screen.is_mounted:
-            self.screen.show()
+            try:
+                self.screen.show()
+            except Exception as error:  # noqa: BLE001 - a page that cannot be drawn cannot show its own error
+                self.exit(return_code=1, message=Text(f"{self.explain(error)} The next start offers it back."))
 
     async def ask(self, dialog: Dialog[Result]) -> Result | None:
         """Show a dialog until it is answered; None if the user backs out."""
@@ -147,25 +151,23 @@ class PopedApp(App[None], inherit_bindings=False):
 
     async def run_task(self, title: str, work: Callable[[Monitor], Result], detail: Callable[[], str] = str) -> Result:
         """Run `work` in a thread under a progress bar. Esc cancels it; other keys wait for their turn."""
-        latest = [0.0, title]
+        latest, shown = (0.0, title), None
 
         def note(fraction: float, text: str) -> None:
-            latest[:] = fraction, text or title
+            nonlocal latest
+            latest, self.compiling = (fraction, text or title), ""
 
-        monitor, page = Monitor(self.threads, note), self.page
-        future, shown = in_thread(lambda: work(monitor)), None
+        monitor, page, typed_ahead = Monitor(self.threads, note), self.page, None
+        future = in_thread(lambda: work(monitor))
         try:
             while not (await asyncio.wait([future], timeout=_TICK))[0]:
-                if self.keys.holds("escape", "ctrl+c", "ctrl+q"):
-                    self.keys.drop_through("escape")
-                    self.keys.drop_through("ctrl+c")
+                typed_ahead = len(self.keys) if typed_ahead is None else typed_ahead
+                if self.keys.take_interruption(typed_ahead):
                     monitor.cancel()
                     if not (await asyncio.wait([future], timeout=_CANCEL_GRACE))[0]:
                         raise Cancelled
-                elif (state := (*latest, self.compiling)) != shown:
-                    self.compiling = "" if shown and state[0] != shown[0] else self.compiling
-                    page.show_progress((float(latest[0]), self.compiling or str(latest[1]), detail()))  # type: ignore[arg-type]
-                    shown = state
+                elif (progress := (latest[0], self.compiling or latest[1], detail())) != shown:
+                    page.show_progress(shown := progress)
             return future.result()
         finally:
             monitor.cancel()
@@ -183,7 +185,7 @@ class PopedApp(App[None], inherit_bindings=False):
             self.exit()
 
     async def choose_theme(self) -> None:
-        options = [Option(name, name, "its own 16 colours" * (name == "terminal")) for name in THEMES]
+        options = [Option(name, name, "its own 16 colours" if name == "terminal" else "") for name in THEMES]
         if look := await self.ask(Picker("Theme", options, current=self.look)):
             self.look, self.theme = look, THEMES[look]
             memory.set_preference("theme", look)

@@ -58,10 +58,10 @@ def _chart_lines(chart: Chart, width: int, height: int, app: "PopedApp") -> list
     shaded = app.look != "terminal" and not app.no_color
 
     def span(cell: Cell) -> tuple[str, str]:
-        role = _ROLES.get(cell.role) or group_role(cell.group) + " bold" * (cell.role == "samples")
+        role = _ROLES.get(cell.role) or group_role(cell.group) + (" bold" if cell.role == "samples" else "")
         if cell.in_band and not shaded and cell.character == " ":
             return "░", "faint"
-        return cell.character, role + " band" * (cell.in_band and shaded)
+        return cell.character, role + (" band" if cell.in_band and shaded else "")
 
     rows = draw(chart, width, height, app.ascii_only)
     return [
@@ -107,7 +107,7 @@ def renderer(document: Document, app: "PopedApp") -> Render:
         texts, charts = [p for p in document if not isinstance(p, Chart)], [p for p in document if isinstance(p, Chart)]
         for before, part in zip([None, *texts], texts, strict=False):
             role = "bold" if isinstance(part, Heading) else "caution" if isinstance(part, Caution) else ""
-            lines += [[]] * (before is not None and is_set_apart(before, part))
+            lines += [[]] if before is not None and is_set_apart(before, part) else []
             lines += [[(f" {text}", role)] for text in wrapped(part, width - 2).split("\n")]
         abreast, tall = max(1, width // 40), min(max(height - len(lines) - 1, 11), 30)
         for first in range(0, len(charts), abreast):

@@ -6,10 +6,12 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import InputError, listing
+from engine.errors import InputError
+from engine.phrases import listing
 from poped_tui.app import memory
 from poped_tui.app.jobs import calls, in_thread
-from poped_tui.app.screens.picker import FilePicker, Option, Picker, Prompt, as_path
+from poped_tui.app.screens.picker import Option, Picker
+from poped_tui.app.screens.prompt import FilePicker, Prompt, as_path
 from poped_tui.app.screens.reader import Reader
 from poped_tui.app.screens.step import STEPS
 from poped_tui.app.widgets.lines import paragraph
@@ -153,7 +155,9 @@ class Filing:
         workspace.path, workspace.stamp, workspace.saved = path, stamp, session
         memory.remember_file(path)
         said = f"Saved {path.name}." + (f" Its comments are kept in {backup.name}." if backup else "")
-        self._app.say(said + " The fields marked ! keep their last valid values there." * bool(workspace.draft.pending))
+        self._app.say(
+            said + (" The fields marked ! keep their last valid values there." if workspace.draft.pending else "")
+        )
         return True
 
     async def export(self) -> None:

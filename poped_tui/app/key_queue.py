@@ -41,15 +41,21 @@ class KeyQueue:
             await self._arrived.wait()
         return self._items.popleft()
 
-    def holds(self, *keys: str) -> bool:
-        return any(isinstance(item, events.Key) and item.key in keys for item in self._items)
+    def __len__(self) -> int:
+        return len(self._items)
 
-    def drop_through(self, key: str) -> None:
-        """Forget the first `key` and all before it."""
-        while self.holds(key):
-            item = self._items.popleft()
-            if isinstance(item, events.Key) and item.key == key:
-                return
+    def take_interruption(self, typed_ahead: int) -> bool:
+        """Whether the user wants a running task stopped; if so, the keys pressed while waiting are dropped.
+
+        An Esc among the first `typed_ahead` keys, other than the very next, is meant for what comes after the task.
+        """
+        for place, item in enumerate(self._items):
+            key = item.key if isinstance(item, events.Key) else ""
+            if key in ("escape", "ctrl+c", "ctrl+q") and (place == 0 or place >= typed_ahead):
+                for _ in range(place if key == "ctrl+q" else place + 1):  # quitting still has to be done
+                    self._items.popleft()
+                return True
+        return False
 
     async def settle(self) -> None:
         """Wait until the focused widget and all above it have emptied their queues."""

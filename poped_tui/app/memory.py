@@ -65,7 +65,8 @@ class UnsavedWork:
 
     @property
     def description(self) -> str:
-        return f"{'(still open elsewhere) ' * self._is_open()}{self.content.get('label')}, {self.content.get('when')}"
+        state = "(still open elsewhere) " if self._is_open() else ""
+        return f"{state}{self.content.get('label')}, {self.content.get('when')}"
 
     def _is_open(self) -> bool:
         host, process, _ = self.file.stem.removeprefix("unsaved-").rsplit("-", 2)

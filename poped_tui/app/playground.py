@@ -4,7 +4,8 @@ import math
 
 from engine.design import tidy
 from poped_tui.display.pick import Pick
-from sessions.editing import Edit, set_at
+from sessions.editing import Edit
+from sessions.plain_data import set_at
 from sessions.schema import Design, Path, Session, TimeGrid
 
 

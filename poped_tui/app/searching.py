@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from engine.monitor import Cancelled, Monitor
 from poped_tui.app.forms.typed import percentage
 from poped_tui.app.jobs import calls
-from poped_tui.app.screens.picker import Prompt
+from poped_tui.app.screens.prompt import Prompt
 from poped_tui.app.screens.reader import Reader
 from poped_tui.app.screens.step import RESULTS
 from sessions.editing import add_design
 from sessions.schema import Design, Session
-from sessions.translate import exposure_group
+from sessions.translate.problem import exposure_group
 
 if TYPE_CHECKING:
     from poped_tui.app.editor import Editor
@@ -48,7 +48,11 @@ class Searching:
         for _, proven_for, sentence in reversed(self._verdicts):
             if proven_for == basis:
                 return sentence
-        return "Edited since its search; ^r searches again." * any(name == design.name for name, _, _ in self._verdicts)
+        return (
+            "Edited since its search; ^r searches again."
+            if any(name == design.name for name, _, _ in self._verdicts)
+            else ""
+        )
 
     async def optimise(self, prove: float = 0.0) -> None:
         session = self._editor.session

@@ -104,7 +104,11 @@ class Workspace:
         waiting = {key: entry for key, entry in before.pending.items() if key != typed.key}
         # Two fields may only be valid together, as a molar unit and the molar mass are.
         companions = [key for key in waiting if key in others]
-        for together in [companions, *([key] for key in companions if len(companions) > 1), *[[]] * bool(companions)]:
+        for together in [
+            companions,
+            *([key] for key in companions if len(companions) > 1),
+            *([[]] if companions else []),
+        ]:
             edits = [others[key].edit(waiting[key].text) for key in together]
             try:
                 session = edited(before.session, *edits, typed.edit(text))

@@ -100,7 +100,7 @@ _COMMANDS = {
 def _text(document: Document, console: Console) -> str:
     lines = []
     for before, part in zip([None, *document], document, strict=False):
-        lines += [""] * (before is not None and is_set_apart(before, part))
+        lines += [""] if before is not None and is_set_apart(before, part) else []
         if isinstance(part, Chart):
             rows = draw(part, min(console.width, _PLOT_SIZE[0]), _PLOT_SIZE[1], console.ascii_only)
             lines += ["".join(cell.character for cell in row).rstrip() for row in rows]
@@ -123,6 +123,6 @@ def run_command(arguments: Namespace, console: Console) -> None:
     finally:  # a closed pipe must not cost the save, nor a failed save the result
         if arguments.save and output.to_save:
             backup = save_session(output.to_save(), arguments.save)
-            console.remark(f"Saved {arguments.save}." + f" Its comments are kept in {backup}." * bool(backup))
+            console.remark(f"Saved {arguments.save}." + (f" Its comments are kept in {backup}." if backup else ""))
         elif arguments.save:
             console.remark("Nothing was saved, as no design meets the target.")

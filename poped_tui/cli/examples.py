@@ -1,6 +1,7 @@
 """The `examples` command."""
 
-from engine.errors import InputError, suggestion
+from engine.errors import InputError
+from engine.phrases import suggestion
 from poped_tui.cli.console import Console
 from sessions.catalogue import example_names, example_path, example_titles
 

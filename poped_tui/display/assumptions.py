@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from engine.errors import listing
 from engine.expressions.tree import names_in
 from engine.models.library import PARAMETERS
+from engine.phrases import counted, listing
 from engine.problem import EXPOSURES
 from poped_tui.display.document import Document
 from poped_tui.display.profile_charts import measurement_label
 from poped_tui.display.tables import simple_table
-from poped_tui.wording import counted, figure, times_in_prose, with_unit
+from poped_tui.wording import figure, times_in_prose, with_unit
 from sessions.model import measurement_unit, quantity_unit, unit_labels
 from sessions.schema import Session
-from sessions.translate import exposure_group, problem_of
+from sessions.translate.problem import exposure_group, problem_of
 
 
 def _certainty(session: Session, name: str) -> str:
@@ -28,8 +28,8 @@ def _certainty(session: Session, name: str) -> str:
 def _errors(session: Session) -> Iterator[str]:
     for name, measure in session.measure.items():
         unit, additive = measurement_unit(session, name), measure.error_abs
-        parts = [f"{measure.error_pct:g} %"] * bool(measure.error_pct)
-        parts += [with_unit(additive if isinstance(additive, str) else figure(additive), unit)] * bool(additive)
+        parts = [f"{measure.error_pct:g} %"] if measure.error_pct else []
+        parts += [with_unit(additive if isinstance(additive, str) else figure(additive), unit)] if additive else []
         treatment = "censored below it" if measure.below_loq == "censored" else "the error is never less"
         loq = f"; LOQ {with_unit(figure(measure.loq), unit)} ({treatment})" if measure.loq else ""
         observes = f" = {measure.observes}" if measure.observes else ""
@@ -58,8 +58,11 @@ def _limits(session: Session) -> Iterator[str]:
 
 def assumptions_document(session: Session) -> Document:
     problem, equations = problem_of(session), problem_of(session).system.equations
-    model = f"PK: {session.pk.model}" + f", {session.pk.elimination} elimination" * (equations.disposition is not None)
-    model += f". PD: {session.pd.model}{' with an effect compartment' * session.pd.link}." if session.pd else "."
+    model = f"PK: {session.pk.model}" + (
+        f", {session.pk.elimination} elimination" if equations.disposition is not None else ""
+    )
+    if session.pd:
+        model += f". PD: {session.pd.model}" + (" with an effect compartment" if session.pd.link else "")
     formulas = [
         ["C", equations.concentration],
         *([["E", equations.effect]] if equations.effect not in (None, "E") else []),
@@ -88,7 +91,7 @@ def assumptions_document(session: Session) -> Document:
         for name, p in session.parameters.items()
     ]
     document: Document = [
-        model,
+        f"{model}.",
         simple_table(["Quantity", "Equation"], [[name, str(text)] for name, text in formulas]),
         simple_table(["Parameter", "Meaning", "Guess", "Unit", "How sure"], rows, numeric=(2,)),
         *_errors(session),

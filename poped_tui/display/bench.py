@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
-from engine.errors import listing
 from engine.monitor import Monitor
+from engine.phrases import counted, listing
 from engine.search.windows import EFFICIENCY, MOST_VISITS
 from poped_tui.display.comparison import dose_text
 from poped_tui.display.document import Document, Heading
 from poped_tui.display.tables import simple_table
 from poped_tui.tasks.bench import BenchSheet, Step, bench_sheet
 from poped_tui.tasks.evaluation import DesignResult
-from poped_tui.wording import counted, figure, heading, time_text
+from poped_tui.wording import figure, heading, time_text
 from sessions.model import unit_labels
 from sessions.schema import Session
-from sessions.translate import arms_of
+from sessions.translate.designs import arms_of
 
 
 def _in_whole_minutes(sheet: BenchSheet, step: Step) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from engine import capacity
-from engine.errors import listing
+from engine.phrases import listing
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.tables import Block, Column, Table
 from poped_tui.tasks.evaluation import DesignResult, Evaluation
@@ -20,11 +20,11 @@ _PROVEN_BEST = 0.99999
 
 def dose_text(session: Session, dose: Dose, with_units: bool = True, with_schedule: bool = True) -> str:
     unit = session.units.time
-    amount = with_unit(figure(dose.amount, 4), unit_labels(session)["dose"] * with_units)
+    amount = with_unit(figure(dose.amount, 4), unit_labels(session)["dose"] if with_units else "")
     text = f"{amount} {dose.route or f'into {dose.into}'}"
-    text += f" over {time_text(dose.duration, unit)}" * bool(dose.duration)
+    text += f" over {time_text(dose.duration, unit)}" if dose.duration else ""
     if with_schedule:
-        text += f" at {time_text(dose.time, unit)}" * bool(dose.time)
+        text += f" at {time_text(dose.time, unit)}" if dose.time else ""
         text += f" x{dose.count} every {time_text(dose.every, unit)}" if dose.every else ""
     return text
 
@@ -47,7 +47,7 @@ def design_in_brief(session: Session, design: Design) -> str:
 
 def marked(name: str, evaluation: Evaluation) -> str:
     """A star shows what is in focus, unless everything estimated is."""
-    return name + "*" * (name in evaluation.focus and evaluation.is_focused)
+    return name + ("*" if name in evaluation.focus and evaluation.is_focused else "")
 
 
 def comparison_table(session: Session, evaluation: Evaluation, most_lines: int = capacity.GROUPS) -> Table:
@@ -91,7 +91,7 @@ def comparison_table(session: Session, evaluation: Evaluation, most_lines: int =
         blocks.append(cv_block("worst CV %", worst=True))
     if len(results) > 1:
         blocks.append(numbers("Efficiency %", [percent(e and 100 * e) for e in efficiencies]))
-    return Table(Column("Design", [inert(r.name) + " (done)" * r.design.done for r in results]), blocks)
+    return Table(Column("Design", [inert(r.name) + (" (done)" if r.design.done else "") for r in results]), blocks)
 
 
 def weakest_sentence(evaluation: Evaluation, result: DesignResult) -> str:
@@ -101,7 +101,8 @@ def weakest_sentence(evaluation: Evaluation, result: DesignResult) -> str:
     if cv is None:
         return f"{name} has no CV."
     spread = f" (up to {percent(worst)} % across your guesses)" if worst and percent(worst) != percent(cv) else ""
-    return f"{'Least precise: ' * (len(evaluation.focus) > 1)}{name}, {percent(cv)} %{spread}."
+    lead = "Least precise: " if len(evaluation.focus) > 1 else ""
+    return f"{lead}{name}, {percent(cv)} %{spread}."
 
 
 def counting_sentence(session: Session, design: Design) -> str:
@@ -125,8 +126,10 @@ def key_sentence(session: Session, evaluation: Evaluation) -> str:
     sentences = ["CV % is the predicted uncertainty of each estimate; lower is better."]
     if any(r.cv != r.cv_worst for r in evaluation.designs):
         sentences.append("Worst CV % is the highest across your guesses.")
-    sentences += ["* is in focus."] * evaluation.is_focused
-    sentences += ["Experiments that are done count toward every other design."] * any(d.done for d in session.designs)
+    sentences += ["* is in focus."] if evaluation.is_focused else []
+    sentences += (
+        ["Experiments that are done count toward every other design."] if any(d.done for d in session.designs) else []
+    )
     return " ".join(sentences)
 
 

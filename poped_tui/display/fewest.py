@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from engine.phrases import counted
 from engine.search.fewest import MOST_ANIMALS
 from poped_tui.display.chart import Chart, Series
 from poped_tui.display.comparison import counting_sentence, design_in_brief
 from poped_tui.display.document import Caution, Document
 from poped_tui.tasks.fewest import Curve, Fewest
-from poped_tui.wording import counted, percent
+from poped_tui.wording import percent
 
 
 def _known(curve: Curve) -> dict[int, float]:

@@ -17,7 +17,8 @@ from poped_tui.wording import figure, heading, percent, time_text, with_unit
 from sessions.model import measurement_unit, quantity_unit, unit_labels
 from sessions.pilot.reading import Pilot
 from sessions.schema import Session
-from sessions.translate import problem_of, regimen_of
+from sessions.translate.designs import regimen_of
+from sessions.translate.problem import problem_of
 
 _PREVIEW_ROWS = 6
 _MOST_POINTS = 2_000
@@ -30,7 +31,10 @@ def pilot_document(session: Session, pilot: Pilot) -> Document:
             doses_text(session, sample.doses[:2]),
             time_text(sample.time, session.units.time),
             sample.measurement,
-            with_unit("<" * sample.censored + figure(sample.value, 4), measurement_unit(session, sample.measurement)),
+            with_unit(
+                ("<" if sample.censored else "") + figure(sample.value, 4),
+                measurement_unit(session, sample.measurement),
+            ),
         ]
         for sample in pilot.samples[:_PREVIEW_ROWS]
     ]
@@ -49,7 +53,7 @@ def _fit_charts(fit: Fit, monitor: Monitor) -> list[Chart]:
     series = {name: list[Series]() for name in dict.fromkeys(sample.measurement for sample in samples)}
     told_apart = 1 < len(dosings) <= len(MARKERS)
     for index, doses in enumerate(dosings):
-        group = index * told_apart
+        group = index if told_apart else 0
         times = plot_times(regimen_of(doses), [], end)
         profiles, own = profiles_of(fitted, regimen_of(doses), times, monitor), [s for s in samples if s.doses == doses]
         for name, parts in series.items():
@@ -59,7 +63,7 @@ def _fit_charts(fit: Fit, monitor: Monitor) -> list[Chart]:
             x, y, low = np.array(points[:: 1 + len(points) // _MOST_POINTS], float).reshape(-1, 3).T
             parts += [Series("curve", times, profiles[name].guess, group)]
             parts += [Series("samples", x[low == 0], y[low == 0], group), Series("low", x[low > 0], y[low > 0], group)]
-    legend = [doses_text(session, doses[:1]) for doses in dosings] * told_apart
+    legend = [doses_text(session, doses[:1]) for doses in dosings] if told_apart else []
     x_label = heading("time", unit_labels(session)["time"])
     return [
         Chart(x_label, measurement_label(session, name), end, parts, name == "pk", legend=legend)
@@ -82,8 +86,8 @@ def fit_document(fit: Fit, monitor: Monitor) -> Document:
     errors = []
     for name, error in fit.residual_error.items():
         additive, unit = error["error_abs"], measurement_unit(session, name)
-        parts = [f"{figure(float(error['error_pct']))} %"] * bool(error["error_pct"])
-        parts += [with_unit(additive if isinstance(additive, str) else figure(additive), unit)] * bool(additive)
+        parts = [f"{figure(float(error['error_pct']))} %"] if error["error_pct"] else []
+        parts += [with_unit(additive if isinstance(additive, str) else figure(additive), unit)] if additive else []
         errors.append(f"{name} {' and '.join(parts) or 'none'}")
     return [
         simple_table(["Name", "Estimate", "Unit", "CV %", "Guess"], rows, numeric=(1, 3, 4)),

@@ -12,7 +12,8 @@ from poped_tui.tasks.profiles import information_over_time, plot_times, profiles
 from poped_tui.wording import heading
 from sessions.model import measurement_unit, unit_labels
 from sessions.schema import Session
-from sessions.translate import arms_of, problem_of
+from sessions.translate.designs import arms_of
+from sessions.translate.problem import problem_of
 
 MOST_GROUPS_DRAWN = 12
 _BARS = " ▁▂▃▄▅▆▇█"
@@ -58,7 +59,9 @@ def profile_charts(
                     series[name] += [Series("samples", x[~low], y[~low], group), Series("low", x[low], y[low], group)]
                     if pick and pick.group == group and pick.measurement in (None, name):
                         series[name].append(Series("picked", x[pick.position :][:1], y[pick.position :][:1], group))
-    legend = [doses_text(session, group.doses[:1]) for group in result.design.groups[: len(arms)]] * (len(arms) > 1)
+    legend = (
+        [doses_text(session, group.doses[:1]) for group in result.design.groups[: len(arms)]] if len(arms) > 1 else []
+    )
     return {
         name: Chart(
             heading("time", unit_labels(session)["time"]),
@@ -83,7 +86,7 @@ def information_lines(
     columns, axis = max(width - margin, 8), Axis(0, end)
     times = (np.arange(4 * columns) + 0.5) * end / (4 * columns)
     strips = information_over_time(session, result.design, arms[group], times, monitor)
-    which = f", group {group + 1}" * (len(arms) > 1)
+    which = f", group {group + 1}" if len(arms) > 1 else ""
     lines = [f"Where a sample tells most{which}; {heading('time', unit_labels(session)['time'])} runs to the right"]
     for name, strip in strips.items():
         heights = np.round((len(_BARS) - 1) * np.sqrt(strip.reshape(columns, 4).max(axis=1))).astype(int)

@@ -125,7 +125,7 @@ def _page(labels: Column, blocks: list[Block]) -> Page:
     layout = [(labels, _width(labels), 0)]
     for block in blocks:
         spare = _block_width(block) - sum(_width(column) + _gap(block) for column in block.columns)
-        layout += [(c, _width(c) + spare * (c is block.columns[0]), _gap(block)) for c in block.columns]
+        layout += [(c, _width(c) + (spare if c is block.columns[0] else 0), _gap(block)) for c in block.columns]
 
     def joined(cells: list[str]) -> list[str]:
         lines = []
@@ -146,7 +146,7 @@ def _page(labels: Column, blocks: list[Block]) -> Page:
         )
         for b in blocks
     )
-    header = [(" " * _width(labels) + titles).rstrip()] * bool(titles.strip()) + joined(
+    header = ([(" " * _width(labels) + titles).rstrip()] if titles.strip() else []) + joined(
         [c.header for c, _, _ in layout]
     )
     return Page(header, [joined([c.cells[row] for c, _, _ in layout]) for row in range(len(labels.cells))])

@@ -27,7 +27,7 @@ def render_csv(document: Document) -> str:
                     [],
                 ]
         elif not isinstance(part, Chart):
-            rows += [[]] * (isinstance(part, Heading) and bool(rows and rows[-1]))
+            rows += [[]] if isinstance(part, Heading) and bool(rows and rows[-1]) else []
             rows.append([part if isinstance(part, str) else part.text])
     out = io.StringIO()
     # Quoting every cell keeps a semicolon in a name from starting a new one where that is the separator.

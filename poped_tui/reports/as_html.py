@@ -22,7 +22,7 @@ body > svg { width: 32rem; max-width: 100%; font: 12px system-ui, sans-serif; }
 
 def _table(columns: list[Column]) -> str:
     def row(tag: str, cells: tuple[str, ...]) -> str:
-        classes = [' class="number"' * column.numeric for column in columns]
+        classes = [' class="number"' if column.numeric else "" for column in columns]
         texts = ["<br>".join(map(escaped, cell.split("\n"))) for cell in cells]
         return f"<tr>{''.join(f'<{tag}{kind}>{text}</{tag}>' for kind, text in zip(classes, texts, strict=True))}</tr>"
 

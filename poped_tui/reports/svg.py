@@ -84,8 +84,10 @@ def render_svg(chart: Chart) -> str:
     entries = [
         (f"{marker(group)} group {group + 1}: {name}", _colour(group)) for group, name in enumerate(chart.legend)
     ]
-    entries += [(f"{LOW_MARKER} likely below the LOQ", "#1c2430")] * any(
-        s.kind == "low" and len(s.x) for s in chart.series
+    entries += (
+        [(f"{LOW_MARKER} likely below the LOQ", "#1c2430")]
+        if any(s.kind == "low" and len(s.x) for s in chart.series)
+        else []
     )
     entries += [("band: 68 % of observations; thin lines: other guesses", "#5b6675")]
     legend = [

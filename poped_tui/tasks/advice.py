@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 from engine.assessment import Assessment
 from engine.criterion import WHY_UNDEFINED
 from engine.design import Arms
-from engine.errors import listing
 from engine.models.library import DEPOT
+from engine.phrases import counted, listing
 from engine.precision import Precision
 from engine.problem import Problem
-from poped_tui.wording import counted, times_in_prose
+from poped_tui.wording import times_in_prose
 from sessions.remarks import guess_remarks, model_remarks
 from sessions.schema import Session
 
@@ -64,22 +65,20 @@ def about_design(session: Session, problem: Problem, assessment: Assessment, arm
     if assessment.precision.log_det is not None and assessment.singular_sets > len(assessment.unsolved):
         some = f"{assessment.singular_sets} of the {len(problem.sets)} parameter sets"
         yield f"For {some} the design cannot identify the parameters: spread the samples, or narrow the uncertainty."
-    low: dict[tuple[int, str], list[float]] = {}
-    for group, name, time in assessment.below_loq:
-        low.setdefault((group, name), []).append(time)
-    if low:
-        several = len(session.measure) > 1
-        places = [
-            f"{f'group {group + 1} ' * (len(arms) > 1)}{f'{name} ' * several}at "
-            + times_in_prose(times, session.units.time)
-            for (group, name), times in low.items()
-        ]
-        yield f"Likely below the LOQ: {'; '.join(places)}."
+    if assessment.below_loq:
+        yield f"Likely below the LOQ: {'; '.join(_low_samples(session, assessment, len(arms) > 1))}."
+
+
+def _low_samples(session: Session, assessment: Assessment, name_groups: bool) -> Iterator[str]:
+    for (group, name), samples in groupby(assessment.below_loq, key=lambda sample: sample[:2]):
+        words = [f"group {group + 1}" if name_groups else "", name if len(session.measure) > 1 else "", "at"]
+        yield " ".join(filter(None, [*words, times_in_prose((time for _, _, time in samples), session.units.time)]))
 
 
 def unsolved(reasons: tuple[str, ...], consequence: str) -> Iterator[str]:
     for reason in reasons[:_SHOWN_FAILURES]:
         yield f"{reason[:1].upper()}{reason[1:]}."
+    if len(reasons) > _SHOWN_FAILURES:
+        yield f"So it is for {len(reasons) - _SHOWN_FAILURES} more."
     if reasons:
-        more = len(reasons) - _SHOWN_FAILURES
-        yield f"{f'So it is for {more} more. ' * (more > 0)}{consequence}"
+        yield consequence

@@ -6,7 +6,9 @@ from engine.monitor import Monitor
 from engine.search.windows import sampling_windows
 from poped_tui.tasks.evaluation import DesignResult
 from sessions.schema import Dose, Session
-from sessions.translate import arms_of, clock_at_zero, earlier_arms, limits_of, problem_of
+from sessions.translate.designs import arms_of, earlier_arms
+from sessions.translate.plan import clock_at_zero, limits_of
+from sessions.translate.problem import problem_of
 from sessions.units import HOURS
 
 

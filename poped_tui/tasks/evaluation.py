@@ -12,7 +12,8 @@ from engine.monitor import Monitor
 from poped_tui.tasks.advice import about_design
 from poped_tui.tasks.logistics import Cost, broken_limits, cost_of
 from sessions.schema import Design, Session, as_data
-from sessions.translate import arms_of, earlier_arms, problem_of
+from sessions.translate.designs import arms_of, earlier_arms
+from sessions.translate.problem import problem_of
 
 Numbers = dict[str, float | None]
 

@@ -10,7 +10,8 @@ from engine.search.fewest import Ladder, fewest_animals, fewest_samples
 from poped_tui.tasks.evaluation import DesignResult
 from poped_tui.tasks.optimization import adopt
 from sessions.schema import Session
-from sessions.translate import plan_of, problem_of
+from sessions.translate.plan import plan_of
+from sessions.translate.problem import problem_of
 
 Curve = dict[int, float | None]  # the largest CV in focus, by count
 

@@ -7,17 +7,17 @@ from itertools import compress
 from typing import Any
 
 from engine.design import Arm, Schedule
-from engine.errors import listing
 from engine.fitting.pooled import PooledFit, fit_pooled
 from engine.monitor import Monitor
+from engine.phrases import counted, listing
 from poped_tui.tasks.advice import identification
 from poped_tui.tasks.evaluation import Numbers, by_name
-from poped_tui.wording import counted
 from sessions.editing import unused_name
 from sessions.pilot.adoption import groups_of, observations_of
 from sessions.pilot.reading import Pilot
 from sessions.schema import Session, as_data
-from sessions.translate import problem_of, regimen_of
+from sessions.translate.designs import regimen_of
+from sessions.translate.problem import problem_of
 from sessions.validation import session_from
 
 _POORLY_DETERMINED = 100  # CV %

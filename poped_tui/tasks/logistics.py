@@ -13,7 +13,7 @@ from engine.search.plan import Limits
 from poped_tui.wording import figure, times_in_prose, with_unit
 from sessions.model import compound_per_dose_unit, unit_labels
 from sessions.schema import Session
-from sessions.translate import limits_of
+from sessions.translate.plan import limits_of
 
 
 @dataclass(frozen=True)

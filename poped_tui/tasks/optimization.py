@@ -16,7 +16,9 @@ from poped_tui.tasks.advice import unsolved
 from poped_tui.tasks.evaluation import DesignResult, evaluate_design
 from sessions.editing import add_design
 from sessions.schema import Design, Session
-from sessions.translate import design_from, plan_of, problem_of, start_of
+from sessions.translate.designs import design_from
+from sessions.translate.plan import plan_of, start_of
+from sessions.translate.problem import problem_of
 
 NAME = "optimised"
 

@@ -13,7 +13,8 @@ from engine.noise import standard_deviation
 from engine.problem import Problem
 from engine.quantities import quantities_of
 from sessions.schema import Design, Session
-from sessions.translate import arms_of, earlier_arms, problem_of
+from sessions.translate.designs import arms_of, earlier_arms
+from sessions.translate.problem import problem_of
 
 _DRAWN_SETS = 8
 _SHARP_DOSES = 200

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine import capacity
-from engine.errors import InputError, listing
+from engine.errors import InputError
 from engine.fitting.simulation import simulate_design
 from engine.monitor import Monitor
+from engine.phrases import listing
 from poped_tui.tasks.evaluation import Numbers, by_name, evaluate_session
 from sessions.schema import Session
-from sessions.translate import arms_of, earlier_arms, problem_of
+from sessions.translate.designs import arms_of, earlier_arms
+from sessions.translate.problem import problem_of
 
 DEFAULT_RUNS = 500
 FEWEST_RUNS = 2

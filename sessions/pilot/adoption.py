@@ -11,7 +11,7 @@ from engine.fitting.observations import Layout, Observations
 from sessions.pilot.dosing import Doses
 from sessions.pilot.reading import Pilot
 from sessions.schema import Data, Session, as_data
-from sessions.translate import regimen_of
+from sessions.translate.designs import regimen_of
 
 
 def observations_of(session: Session, pilot: Pilot) -> tuple[Layout, Observations, Ints]:

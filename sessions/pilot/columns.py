@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from engine.errors import InputError, listing, suggestion
+from engine.errors import InputError
+from engine.phrases import listing, suggestion
 from sessions.pilot.cells import is_missing
 from sessions.pilot.options import DataOptions
 from sessions.pilot.sheet import Row, Sheet
@@ -79,7 +80,7 @@ def _split_header(header: str) -> tuple[str, str]:
     for gap in re.finditer(r"[\s_.,/]+(in[\s_])?", header):
         name, unit = header[: gap.start()], re.sub(r"[\s_.]+(per[\s_.])?", "/", header[gap.end() :].strip("_. "))
         role = _ROLE_OF.get(_squeezed(name), "")
-        kinds = [UNIT_KINDS[role]] if role in UNIT_KINDS else ["concentration"] * (not role)
+        kinds = [UNIT_KINDS[role]] if role in UNIT_KINDS else ([] if role else ["concentration"])
         if any(find_unit(kind, unit) for kind in kinds) or (role == "weight" and unit.lower() in ("g", "kg")):
             return name, unit
     return header, ""

@@ -5,7 +5,8 @@ from functools import cache
 
 from engine import capacity
 from engine.design import tidy
-from engine.errors import InputError, listing, suggestion
+from engine.errors import InputError
+from engine.phrases import listing, suggestion
 from sessions.field_types import ROUTE_WORDS, ROUTES, spelling_of
 from sessions.pilot.rows import Table
 from sessions.pilot.sheet import Row

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.errors import InputError, listing, suggestion
+from engine.errors import InputError
+from engine.phrases import counted, listing, suggestion
 from sessions.pilot.cells import is_missing
 from sessions.pilot.columns import Columns, assign_roles, find_header
 from sessions.pilot.dosing import Doses, Dosing
@@ -43,9 +44,9 @@ class Pilot:
     def summary(self) -> str:
         animals, dosings = {s.animal for s in self.samples} - {""}, {s.doses for s in self.samples}
         censored = sum(sample.censored for sample in self.samples)
-        who = f" from {len(animals)} animal{'s' * (len(animals) > 1)}" if animals else ""
+        who = f" from {counted(len(animals), 'animal')}" if animals else ""
         return (
-            f"{len(self.samples)} values{who} at {len(dosings)} dosing{'s' * (len(dosings) > 1)}: "
+            f"{len(self.samples)} values{who} at {counted(len(dosings), 'dosing')}: "
             f"{censored} below the LOQ. {self.missing} missing."
         )
 

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from engine.errors import InputError, listing, suggestion
+from engine.errors import InputError
+from engine.phrases import listing, suggestion
 from sessions.pilot.cells import CellReader, decimal_mark, is_missing
 from sessions.pilot.columns import Columns
 from sessions.pilot.options import DataOptions

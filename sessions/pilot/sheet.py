@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from engine.errors import InputError, listing
+from engine.errors import InputError
+from engine.phrases import listing
 from sessions.text_files import decode, read_bytes
 
 LARGEST_FILE = 50_000_000

@@ -18,7 +18,8 @@ import poped_tui
 from engine.models.predictor import predictor_for
 from engine.monitor import Monitor
 from sessions.pilot.reading import read_pilot
-from sessions.translate import arms_of, problem_of
+from sessions.translate.designs import arms_of
+from sessions.translate.problem import problem_of
 from tests import reference
 from tests.poped_tui.app.driver import using
 from tests.support import CASES, case, dose, example, expected

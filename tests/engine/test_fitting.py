@@ -9,7 +9,8 @@ from engine.fitting.forecaster import Forecaster
 from engine.fitting.observations import Layout, Observations
 from engine.fitting.refit import refit
 from engine.monitor import Monitor
-from sessions.translate import arms_of, problem_of
+from sessions.translate.designs import arms_of
+from sessions.translate.problem import problem_of
 from tests.support import case, example, first_result, session_with
 
 TIMES = np.array([0.25, 0.5, 1, 2, 4, 8, 12, 24])

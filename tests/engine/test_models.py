@@ -8,7 +8,8 @@ from engine.models.library import ELIMINATION, PD_MODELS
 from engine.models.predictor import predictor_for
 from engine.monitor import Monitor
 from sessions.editing import edited, open_as_equations
-from sessions.translate import arms_of, problem_of
+from sessions.translate.designs import arms_of
+from sessions.translate.problem import problem_of
 from tests import reference
 from tests.support import case, dose, first_result, session_with
 

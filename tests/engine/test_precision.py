@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 import poped_tui
 from sessions.editing import edited, open_as_equations
-from sessions.translate import problem_of
+from sessions.translate.problem import problem_of
 from tests import reference
 from tests.support import case, dose, first_result, session_with
 

@@ -16,7 +16,9 @@ from engine.search.proof import Prover
 from engine.search.state import Search
 from engine.search.weighted_random import dose_tree
 from poped_tui.tasks.optimization import optimize_session
-from sessions.translate import arms_of, plan_of, problem_of
+from sessions.translate.designs import arms_of
+from sessions.translate.plan import plan_of
+from sessions.translate.problem import problem_of
 from tests.support import case, dose, example, first_result, session_with
 
 CRITERIA = list(itertools.product(("mean", "worst", "median"), ("all", "ratio", "block", "derived")))

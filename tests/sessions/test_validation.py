@@ -4,7 +4,8 @@ import random
 import pytest
 
 import poped_tui
-from sessions.editing import edited, set_at, use_library_model
+from sessions.editing import edited, use_library_model
+from sessions.plain_data import set_at
 from tests.sessions.test_files import FIXTURES
 from tests.support import ORAL, case, changed, dose, example, first_result, session_with
 

@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from poped_tui.app.forms import typed
 from poped_tui.wording import exact, time_text
-from sessions.editing import Edit, set_at
+from sessions.editing import Edit
+from sessions.plain_data import set_at
 from sessions.schema import Data, Path, key_of
 
 Write = Callable[[Data, str], None]
@@ -78,7 +79,7 @@ def number(path: Path, label: str, value: float | None, help: str, **looks: Any)
     shown = "" if value is None or (not value and looks.get("placeholder")) else exact(value)
     if not str(path[-1]).endswith("_pct"):
         return entry(path, label, shown, typed.number, help, **looks)
-    return entry(path, label, shown + "%" * (0 < (value or 0) < 1), typed.percentage, help, **looks)
+    return entry(path, label, shown + ("%" if 0 < (value or 0) < 1 else ""), typed.percentage, help, **looks)
 
 
 def time(path: Path, label: str, value: float, unit: str | None, help: str, **looks: Any) -> Field:
@@ -106,7 +107,7 @@ def toggle(path: Path, label: str, on: bool, help: str, write: Write | None = No
     def set_plainly(data: Data, text: str) -> None:
         set_at(data, path, bool(text))
 
-    return Field(key_of(path), label, "on" * on, write or set_plainly, help, "toggle")
+    return Field(key_of(path), label, "on" if on else "", write or set_plainly, help, "toggle")
 
 
 def button(key: str, label: str, help: str, edit: Edit | None = None) -> Field:
@@ -144,7 +145,7 @@ def named_lines(
             write,
             help,
             width=0,
-            placeholder=example * (not text),
+            placeholder="" if text else example,
             table=table,
         )
 

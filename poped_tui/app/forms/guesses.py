@@ -11,8 +11,9 @@ from engine.problem import EXPOSURES
 from poped_tui.app.forms import fields, typed
 from poped_tui.app.forms.fields import Field, Row, prose, row
 from poped_tui.wording import exact, figure
-from sessions import editing
 from sessions.model import measurement_unit, quantity_unit
+from sessions.plain_data import set_at
+from sessions.reconcile import FIRST_MEASURE
 from sessions.remarks import guess_remarks
 from sessions.schema import FOCUS_WORDS, Data, Parameter, Session
 
@@ -99,7 +100,7 @@ def _measure_rows(session: Session, name: str, more: bool) -> Iterator[Row]:
 
 def _measured(session: Session, name: str, label: str) -> Field:
     def write(data: Data, on: str) -> None:
-        editing.set_at(data, ("measure", name), data["measure"].get(name, dict(editing.FIRST_MEASURE)) if on else None)
+        set_at(data, ("measure", name), data["measure"].get(name, dict(FIRST_MEASURE)) if on else None)
 
     return fields.toggle(
         ("measured", name), label, name in session.measure, f"Whether {label} is measured. Example: on.", write
@@ -123,7 +124,7 @@ def _advanced_rows(session: Session, more: bool) -> Iterator[Row]:
         for index, line in enumerate(
             fields.named_lines("derived", lines, lambda _, text: text, "AUC, or Kd = koff/kon", help)
         ):
-            yield row("Also give a CV for" * (not index), line)
+            yield row("" if index else "Also give a CV for", line)
     if not more:
         return
     help = "The group of the first planned design that AUC, Cmax, Tmax and half_life refer to. Example: 2"
@@ -141,7 +142,7 @@ def _advanced_rows(session: Session, more: bool) -> Iterator[Row]:
     for line in fields.named_lines(
         "measure",
         lines,
-        lambda old, text: (old or editing.FIRST_MEASURE) | {"observes": text},
+        lambda old, text: (old or FIRST_MEASURE) | {"observes": text},
         "name = ...",
         help,
         ("pk", "pd"),

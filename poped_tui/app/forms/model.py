@@ -7,8 +7,10 @@ from functools import partial
 from engine.models.library import ELIMINATION, PD_MODELS, PK_COMPARTMENTS
 from poped_tui.app.forms import fields
 from poped_tui.app.forms.fields import Field, Row, prose, row
-from sessions import editing
+from sessions.editing import open_as_equations, use_library_model
 from sessions.model import is_absorbed, pd_equations, unit_labels
+from sessions.plain_data import get_at, set_at
+from sessions.reconcile import typical_parameter
 from sessions.remarks import model_remarks
 from sessions.schema import CUSTOM, Data, Session, as_data
 from sessions.units import HOURS, shown
@@ -27,9 +29,9 @@ _ELIMINATIONS = dict(
 
 def _set_model(part: str, data: Data, model: str) -> None:
     if model != CUSTOM:
-        editing.use_library_model(data, part, None if model == _NONE else model)
-    elif editing.get_at(data, (part, "model")) != CUSTOM:
-        editing.open_as_equations(data, part)
+        use_library_model(data, part, None if model == _NONE else model)
+    elif get_at(data, (part, "model")) != CUSTOM:
+        open_as_equations(data, part)
 
 
 def _routes(session: Session) -> str:
@@ -51,7 +53,7 @@ def _set_routes(data: Data, routes: str) -> None:
             kept = [g for g, kind in zip(groups, kinds, strict=True) if not mixed or kind != {routes != "iv"}]
             design["groups"] = [_with_route(group, routes) for group in kept]
     if routes == "iv + oral":
-        data["parameters"] |= {n: editing.typical_parameter(n) for n in ("ka", "F") if n not in data["parameters"]}
+        data["parameters"] |= {n: typical_parameter(n) for n in ("ka", "F") if n not in data["parameters"]}
     elif "F" in data["parameters"] and not data["parameters"]["F"].get("fixed"):
         del data["parameters"]["F"]  # one route alone cannot estimate it
 
@@ -64,9 +66,7 @@ def _with_route(group: Data, route: str) -> Data:
 
 def _optional_parameter(session: Session, name: str, label: str, help: str) -> Field:
     def write(data: Data, on: str) -> None:
-        editing.set_at(
-            data, ("parameters", name), data["parameters"].get(name, editing.typical_parameter(name)) if on else None
-        )
+        set_at(data, ("parameters", name), data["parameters"].get(name, typical_parameter(name)) if on else None)
 
     return fields.toggle(("parameters", name), label, name in session.parameters, help, write)
 
@@ -147,7 +147,7 @@ def _equation_rows(session: Session, more: bool) -> Iterator[Row]:
             start = fields.formula(
                 ("states", name, "initial"), "Start", session.states[name].initial, help, placeholder="0"
             )
-        yield row("States" * (not index), rate, start and "from", start)
+        yield row("" if index else "States", rate, start and "from", start)
         state = session.states.get(name or "")
         if name and state and session.pk.model == CUSTOM and (more or state.fraction != 1 or state.lag != 0):
             share = fields.formula(
@@ -160,7 +160,7 @@ def _equation_rows(session: Session, more: bool) -> Iterator[Row]:
     help = f"A name for a part of an equation, usable below it. {_LANGUAGE} Example: free = Rtot - RC"
     lines = [f"{name} = {text}" for name, text in data.get("definitions", {}).items()]
     for index, line in enumerate(fields.named_lines("definitions", lines, lambda _, text: text, "name = ...", help)):
-        yield row("Definitions" * (not index), line)
+        yield row("" if index else "Definitions", line)
 
 
 def _unit_rows(session: Session, more: bool) -> Iterator[Row]:
@@ -179,7 +179,7 @@ def _unit_rows(session: Session, more: bool) -> Iterator[Row]:
         )
 
     def set_time(data: Data, name: str) -> None:
-        editing.set_at(data, ("units", "time"), None if name == _NONE else name)
+        set_at(data, ("units", "time"), None if name == _NONE else name)
 
     help = "The unit of time; changing it does not convert your numbers. Example: h"
     time = fields.choice(
@@ -211,4 +211,4 @@ def model_rows(session: Session, more: bool) -> list[Row]:
     if more:
         help = "Anything that a reader of the report should know. Example: guesses from the mouse study."
         rows.append(row("Notes", fields.entry(("notes",), "Notes", session.notes, str, help, width=0, any_text=True)))
-    return rows + [prose(), prose(session.notes)] * (bool(session.notes) and not more)
+    return rows + ([prose(), prose(session.notes)] if bool(session.notes) and not more else [])

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from poped_tui.app.forms import fields, typed
 from poped_tui.app.forms.fields import Field, Row, row
-from sessions.editing import get_at, set_at
 from sessions.field_types import ROUTES
 from sessions.model import unit_labels
 from sessions.pilot.columns import ROLES, Columns
 from sessions.pilot.options import DataOptions
+from sessions.plain_data import get_at, set_at
 from sessions.schema import CUSTOM, Data, Session
 from sessions.schema import Path as KeyPath
 

@@ -6,10 +6,11 @@ from engine.design import tidy
 from poped_tui.app.forms import fields, typed
 from poped_tui.app.forms.fields import Field, Row, prose, row
 from poped_tui.wording import exact, time_text, times_text
-from sessions.editing import set_at
 from sessions.model import unit_labels
+from sessions.plain_data import set_at
 from sessions.schema import BLOOD_ML_PER_KG, Data, DoseRange, Session, TimeGrid
-from sessions.translate import arms_of, default_grid
+from sessions.translate.designs import arms_of
+from sessions.translate.plan import default_grid
 
 RUN, HOW_FEW = "Run the search", "How few will do?"
 _VARY = {"times": "keep the doses", "doses": "keep the times", "times and doses": "both together"}
@@ -43,7 +44,7 @@ def _space_rows(session: Session) -> Iterator[Row]:
 
     if len(session.designs) > 1:
         help = "The design whose groups, routes and dose times are kept. Example: your standard design."
-        names = {design.name: "already done" * design.done for design in session.designs}
+        names = {design.name: "already done" if design.done else "" for design in session.designs}
         yield row(
             "Start from", fields.choice(("search", "start"), "Start from", start.name if start else "", names, help)
         )
@@ -209,4 +210,4 @@ def search_rows(session: Session, more: bool) -> list[Row]:
     limits = [line for in_use, line in _limit_rows(session) if more or in_use]
     limits += _blood_rows(session) if more or session.animal.species or session.animal.weight_g else []
     folded = prose("^t adds the lab's limits: working hours, gaps, blood, safety and compound.")
-    return [*_space_rows(session), prose(), row("", run, few), prose(), *limits, *[folded] * (not more)]
+    return [*_space_rows(session), prose(), row("", run, few), prose(), *limits, *([] if more else [folded])]

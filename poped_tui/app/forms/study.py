@@ -7,9 +7,10 @@ from functools import partial
 from poped_tui.app.forms import fields, typed
 from poped_tui.app.forms.fields import Field, Row, row
 from poped_tui.wording import time_text, times_text
-from sessions.editing import get_at, set_at, unused_name
+from sessions.editing import unused_name
 from sessions.field_types import ROUTES
 from sessions.model import unit_labels
+from sessions.plain_data import get_at, set_at
 from sessions.schema import CUSTOM, Data, Dose, Group, Path, Session, key_of
 
 WHICH_DESIGN = "which design"

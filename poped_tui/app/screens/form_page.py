@@ -113,7 +113,12 @@ class FormPage(Page):
         if field is None:
             return []
         actions = [
-            Action("tab" + " enter" * (field.kind == "text"), "Next field", partial(self._move, 1), "Or use ↑ and ↓"),
+            Action(
+                "tab" + (" enter" if field.kind == "text" else ""),
+                "Next field",
+                partial(self._move, 1),
+                "Or use ↑ and ↓",
+            ),
             Action("shift+tab", "Previous field", partial(self._move, -1)),
             Action("down", "Down", partial(self._move, 1, True)),
             Action("up", "Up", partial(self._move, -1, True)),

@@ -2,7 +2,8 @@
 
 from poped_tui.app.forms.fields import Row
 from poped_tui.app.forms.guesses import guesses_rows
-from poped_tui.app.screens.step import GUESSES, FormStep
+from poped_tui.app.screens.form_step import FormStep
+from poped_tui.app.screens.step import GUESSES
 
 
 class GuessesScreen(FormStep):

@@ -2,7 +2,8 @@
 
 from poped_tui.app.forms.fields import Field, Row, prose
 from poped_tui.app.forms.model import model_rows
-from poped_tui.app.screens.step import MODEL, FormStep
+from poped_tui.app.screens.form_step import FormStep
+from poped_tui.app.screens.step import MODEL
 
 
 class ModelScreen(FormStep):

@@ -1,12 +1,8 @@
 """Choosing from a list, with or without typing."""
 
-import os
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from pathlib import Path
 from typing import Generic, TypeVar
 
 from rich.cells import cell_len
@@ -37,13 +33,13 @@ def option_lines(options: list[Option[Value]], chosen: int, width: int, height: 
     lines: list[Line] = [
         [
             (" ▸ " if index == chosen else "   ", "accent"),
-            (f"{option.key:<2}" * any(other.key for other in options), "accent"),
+            (f"{option.key:<2}" if any(other.key for other in options) else "", "accent"),
             (fitted(option.label, label_width), "chosen" if index == chosen else ""),
             (f"  {fitted(option.detail, max(width - label_width - 8, 0)).rstrip()}", "quiet"),
         ]
         for index, option in islice(enumerate(options), top, top + height - scrolls)
     ]
-    return lines + [[(f"   {chosen + 1} of {len(options)}", "quiet")]] * scrolls
+    return lines + ([[(f"   {chosen + 1} of {len(options)}", "quiet")]] if scrolls else [])
 
 
 class Picker(Dialog[Value]):
@@ -61,7 +57,7 @@ class Picker(Dialog[Value]):
 
     def compose_body(self) -> ComposeResult:
         yield self._intro
-        yield from [self._box] * self._types
+        yield from ([self._box] if self._types else [])
         yield self._list
 
     def on_mount(self) -> None:
@@ -97,70 +93,10 @@ class Picker(Dialog[Value]):
         ]
 
     def show_body(self, width: int, height: int) -> None:
-        intro = [[], *paragraph(self._text, "", width, 6), *[list[tuple[str, str]]()] * bool(self._text)]
+        intro = [[], *paragraph(self._text, "", width, 6), *([list[tuple[str, str]]()] if self._text else [])]
         self._intro.show(intro)
         room = max(2, height - len(intro) - 2 * self._types)
         self._list.show(option_lines(self.offered(), self._index, width, room) or self.when_empty(width))
 
     def when_empty(self, width: int) -> list[Line]:
         return paragraph("Nothing matches.", "quiet", width)
-
-
-class Prompt(Picker[str]):
-    """A line of text. `check` raises ValueError with the reason why it will not do."""
-
-    def __init__(self, heading: str, initial: str, text: str = "", check: Callable[[str], object] = str) -> None:
-        super().__init__(heading, [], text=text)
-        self._initial, self._check, self._box.placeholder = initial, check, ""
-
-    def on_mount(self) -> None:
-        self._box.load(self._initial)
-
-    def _complaint(self) -> str:
-        try:
-            self._check(self._box.value.strip())
-        except ValueError as error:
-            return str(error)
-        return ""
-
-    def accept(self) -> None:
-        if self._box.value.strip() and not self._complaint():
-            self.finish(self._box.value.strip())
-
-    def actions(self) -> list[Action]:
-        return [Action("enter", "OK", self.accept, footer=1), *Dialog.actions(self)]
-
-    def when_empty(self, width: int) -> list[Line]:
-        return paragraph(self._complaint(), "error", width, prefix=" ! ")
-
-
-class FilePicker(Picker[Path]):
-    """A path, typed or chosen among the folders and the files with one of `endings`."""
-
-    def __init__(self, heading: str, endings: tuple[str, ...], text: str = "") -> None:
-        super().__init__(heading, [], text=text)
-        self._endings, self._box.placeholder = endings, "type a path, or choose below"
-
-    def offered(self) -> list[Option[Path]]:
-        folder, start = os.path.split(self._box.value)
-        entries = []
-        with suppress(OSError, ValueError), os.scandir(as_path(folder or ".")) as listed:
-            named = (
-                e for e in islice(listed, 5_000) if e.name.startswith(start) and (start or not e.name.startswith("."))
-            )
-            entries = [(e.is_dir(), e.name) for e in named if e.is_dir() or e.name.lower().endswith(self._endings)]
-        return [Option(Path(folder, name), name + "/" * is_folder) for is_folder, name in sorted(entries)]
-
-    def accept(self) -> None:
-        typed, listed = self._box.value.strip(), self.offered()[self._index :]
-        if listed and (self._index or not os.path.isfile(as_path(typed))):
-            typed = f"{listed[0].value}{'/' * listed[0].label.endswith('/')}"
-        if os.path.isdir(as_path(typed)):
-            self._box.load(typed and typed.rstrip("/") + "/", selected=False)
-            self._index = 0
-        else:
-            self.finish(as_path(typed))
-
-
-def as_path(text: str) -> Path:
-    return Path(os.path.expanduser(text))

@@ -107,8 +107,8 @@ class PilotScreen(Dialog[Session], FormPage):
                 FIT,
                 self._fit,
                 "Fit the model to these data",
-                "first mend the field marked !" * bool(self._pending),
-                2,
+                blocked="first mend the field marked !" if self._pending else "",
+                footer=2,
             ),
             Action(
                 "ctrl+t", "Fewer options" if self._more else "More", self._toggle_options, "The other columns", footer=3

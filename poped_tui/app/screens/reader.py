@@ -6,6 +6,7 @@ from functools import partial
 from textual.app import ComposeResult
 
 from engine.monitor import Monitor
+from engine.phrases import counted
 from poped_tui.app.actions import Action
 from poped_tui.app.jobs import Live
 from poped_tui.app.screens.page import Dialog
@@ -57,5 +58,5 @@ class Reader(Dialog[str]):
         if self.live.is_current:
             self._top = max(0, min(self._top, len(lines) - self._room))
         below = len(lines) - self._top - self._room
-        more: Line = [(f" ↓ {below} more line{'s' * (below > 1)}" if below > 0 else "", "quiet")]
+        more: Line = [(f" ↓ {counted(below, 'more line')}" if below > 0 else "", "quiet")]
         self._body.show([*lines[max(self._top, 0) :][: self._room], more])

@@ -13,7 +13,7 @@ from poped_tui.app.screens.design_step import DesignStep
 from poped_tui.app.screens.reader import Reader, Render
 from poped_tui.app.screens.step import RESULTS, STUDY
 from poped_tui.app.searching import PROOF_SECONDS
-from poped_tui.app.widgets.lines import Line, Lines, paragraph, restyled
+from poped_tui.app.widgets.lines import Line, Lines, padded, paragraph, restyled
 from poped_tui.display.tables import Page as TablePage
 from poped_tui.display.tables import paginate
 
@@ -39,12 +39,12 @@ def _page_lines(page: TablePage, selected: int, most: int) -> list[Line]:
     for index in range(first, last):
         here = index == selected
         lines += [
-            [(">" if here and not n else " ", "accent"), (text, "accent" * here)]
+            [(">" if here and not n else " ", "accent"), (text, "accent" if here else "")]
             for n, text in enumerate(page.rows[index])
         ]
     if last - first < len(page.rows) or len(lines) > most:
         return [
-            *(lines + [[]] * most)[: most - 1],
+            *padded(lines, most)[: most - 1],
             [(f" Design {selected + 1} of {len(page.rows)}; enter shows everything.", "quiet")],
         ]
     return lines
@@ -56,21 +56,18 @@ class ResultsScreen(DesignStep):
 
     def __init__(self, editor: "Editor") -> None:
         super().__init__(editor)
-        self._table, self._notes = Lines(), Lines()
+        self._table = Lines()
         self._page_count = 1
         self._last_table: list[Line] = []
 
     def compose_body(self) -> ComposeResult:
         yield self._table
-        yield self._notes
+        yield self.notes
         yield self.plot
 
     def on_resize(self) -> None:
         self.editor.look(table_page=0)
         self.show()
-
-    def hint(self) -> str:
-        return self.playground_hint()
 
     async def _read(self, heading: str, make: "Callable[[Monitor], Document]") -> None:
         def work(monitor: Monitor) -> Render:
@@ -95,7 +92,6 @@ class ResultsScreen(DesignStep):
             return calls.simulation_document(calls.simulate_session(session, calls.DEFAULT_RUNS, monitor))
 
         page = editor.view.table_page + 1
-        no_start = "" if session.start_design else "every design is done; copy one to start from"
         own = [
             Action(
                 "down tab",
@@ -111,8 +107,8 @@ class ResultsScreen(DesignStep):
                 "More columns",
                 partial(editor.look, table_page=page),
                 "Times, doses, cost, and the spread of the CVs",
-                "all are shown" * (self._page_count == 1),
-                1,
+                blocked="all are shown" if self._page_count == 1 else "",
+                footer=1,
                 brief="Columns",
             ),
             Action("left", "Earlier columns", partial(editor.look, table_page=page - 2)),
@@ -150,8 +146,8 @@ class ResultsScreen(DesignStep):
                 "Prove",
                 partial(editor.searches.optimise, PROOF_SECONDS),
                 f"Search on for up to {PROOF_SECONDS} s, to prove or beat the result",
-                no_start,
-                8,
+                blocked=self.cannot_search,
+                footer=8,
             ),
         ]
         return super().actions() if editor.view.pick else [*own, *super().actions()]
@@ -159,8 +155,7 @@ class ResultsScreen(DesignStep):
     def _note_lines(self, width: int, most_warnings: int) -> list[Line]:
         evaluation = self.editor.evaluation.result
         if (reason := self.unavailable(width)) or evaluation is None:
-            steady = len(self._notes.lines) * (not self.editor.evaluation.is_current)
-            return [*reason, *[list[tuple[str, str]]()] * (steady - len(reason))]
+            return reason
         result = evaluation.designs[self.editor.design_index]
         counting = calls.counting_sentence(self.editor.session, result.design)
         said = " ".join(
@@ -201,5 +196,5 @@ class ResultsScreen(DesignStep):
         most = max(min(wanted, room - _LEAST_PLOT), 4)
         table = [] if self.editor.view.full_screen else self._table_lines(width, most)
         self._table.show(table)
-        self._notes.show(notes)
+        self.notes.show(notes)
         self.show_plot(width, room - len(table))

@@ -1,9 +1,9 @@
 """Step 4."""
 
-from poped_tui.app.actions import Action
-from poped_tui.app.forms.fields import Field, Row, prose
-from poped_tui.app.forms.search import RUN, search_rows
-from poped_tui.app.screens.step import SEARCH, FormStep
+from poped_tui.app.forms.fields import Row, prose
+from poped_tui.app.forms.search import search_rows
+from poped_tui.app.screens.form_step import FormStep
+from poped_tui.app.screens.step import SEARCH
 
 
 class SearchScreen(FormStep):
@@ -14,7 +14,3 @@ class SearchScreen(FormStep):
 
     def first_field(self) -> str:
         return "search.vary"
-
-    async def press(self, button: Field) -> None:
-        run: Action = next(action for action in self.actions() if action.keys == "ctrl+r")
-        await (self.shell.do(run) if button.action == RUN else super().press(button))

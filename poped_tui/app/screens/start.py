@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
@@ -24,6 +25,14 @@ _ABOUT = (
 )
 
 
+async def _open(path: Path, files: "Filing") -> None:
+    await files.open(path)
+
+
+async def _recover(work: memory.UnsavedWork, files: "Filing") -> None:
+    await files.offer_recovery(work)
+
+
 class StartScreen(Page):
     heading = f"poped-tui {__version__}"
 
@@ -39,24 +48,21 @@ class StartScreen(Page):
         self._list_options()
 
     def _list_options(self) -> None:
-        def opening(method: str, *arguments: object) -> Opening:
-            return lambda files: getattr(files, method)(*arguments)
-
-        options = []
+        options: list[Option[Opening]] = []
         if self.shell.editor and self.shell.editor.is_open:
-            options.append(Option(opening("resume"), "Continue", self.shell.editor.label, "c"))
+            options.append(Option(lambda files: files.resume(), "Continue", self.shell.editor.label, "c"))
         for index, work in enumerate(memory.unsaved_work()):
             options.append(
-                Option(opening("offer_recovery", work), "Recover unsaved work", work.description, "r" * (not index))
+                Option(partial(_recover, work), "Recover unsaved work", work.description, "" if index else "r")
             )
-        options.append(Option(opening("new"), "New study", "from a simple model that you change step by step", "n"))
-        options.append(Option(opening("choose_and_open"), "Open a file", "", "o"))
-        options += [
-            Option(opening("open", path), f"Recent: {path.name}"[:26], str(path.parent))
-            for path in memory.recent_files()
-        ]
+        options.append(
+            Option(lambda files: files.new(), "New study", "from a simple model that you change step by step", "n")
+        )
+        options.append(Option(lambda files: files.choose_and_open(), "Open a file", "", "o"))
+        for path in memory.recent_files():
+            options.append(Option(partial(_open, path), f"Recent: {path.name}"[:26], str(path.parent)))
         for number, (name, title) in enumerate(example_titles().items(), start=1):
-            options.append(Option(opening("open", example_path(name)), f"Example: {name}", title, str(number)))
+            options.append(Option(partial(_open, example_path(name)), f"Example: {name}", title, str(number)))
         self._options, self._index = options, 0
 
     async def _take(self, option: Option[Opening]) -> None:
@@ -74,7 +80,10 @@ class StartScreen(Page):
             Action("up shift+tab", "Up", partial(self._move, -1)),
             *(
                 Action(
-                    o.key + " ctrl+o" * (o.key == "o"), o.label, partial(self._take, o), o.detail or "A saved session"
+                    o.key + (" ctrl+o" if o.key == "o" else ""),
+                    o.label,
+                    partial(self._take, o),
+                    o.detail or "A saved session",
                 )
                 for o in self._options
             ),

@@ -9,8 +9,9 @@ from poped_tui.app.forms.fields import Field, Row
 from poped_tui.app.forms.study import ADD_GROUP, WHICH_DESIGN, add_group, study_rows
 from poped_tui.app.jobs import calls
 from poped_tui.app.screens.design_step import DesignStep
-from poped_tui.app.screens.step import STUDY, FormStep
-from poped_tui.app.widgets.lines import Line, Lines, line_width, paragraph
+from poped_tui.app.screens.form_step import FormStep
+from poped_tui.app.screens.step import STUDY
+from poped_tui.app.widgets.lines import Line, line_width, paragraph
 from poped_tui.wording import percent
 from sessions.schema import key_of
 
@@ -21,9 +22,8 @@ class StudyScreen(DesignStep, FormStep):
     number = STUDY
 
     def compose_body(self) -> ComposeResult:
-        self._numbers = Lines()
         yield self.make_form()
-        yield self._numbers
+        yield self.notes
         yield self.plot
 
     def rows(self) -> list[Row]:
@@ -35,9 +35,6 @@ class StudyScreen(DesignStep, FormStep):
     @property
     def field(self) -> Field | None:
         return None if self.editor.view.pick or self.editor.view.full_screen else self.form.field
-
-    def hint(self) -> str:
-        return self.playground_hint() or super().hint()
 
     def edit(self, field: Field, text: str) -> None:
         if field.key != WHICH_DESIGN:
@@ -59,16 +56,13 @@ class StudyScreen(DesignStep, FormStep):
     def actions(self) -> list[Action]:
         return [
             *super().actions(),
-            Action("f3", ADD_GROUP, self._add_group, "Add a copy of the last group", self.unfinished),
+            Action("f3", ADD_GROUP, self._add_group, "Add a copy of the last group", blocked=self.unfinished),
         ]
 
     def _number_lines(self, width: int) -> list[Line]:
         evaluation = self.editor.evaluation.result
         if (reason := self.unavailable(width)) or evaluation is None:
-            steady = len(self._numbers.lines) * (
-                not self.editor.evaluation.is_current
-            )  # so that the plot does not jump
-            return [*reason, *[list[tuple[str, str]]()] * (steady - len(reason))]
+            return reason
         result, lines = evaluation.designs[self.editor.design_index], [[(" CV %  ", "accent")]]
         for name, cv in result.cv.items():
             entry = [
@@ -88,5 +82,5 @@ class StudyScreen(DesignStep, FormStep):
             width, max(min(5, room), room - _LEAST_PLOT), active=self.field is not None or not self.form.field
         )
         self.form.display = not full
-        self._numbers.show(numbers)
-        self.show_plot(width, room - used * (not full))
+        self.notes.show(numbers)
+        self.show_plot(width, room - (0 if full else used))

@@ -14,7 +14,7 @@ def footer_lines(actions: list[Action], width: int, most: int, ascii_only: bool 
     for entry in entries:
         if line_width(lines[-1] + entry) > width and len(lines) < most:
             lines.append([])
-        if line_width(lines[-1] + entry + last * (len(lines) == most)) <= width:
+        if line_width(lines[-1] + entry + (last if len(lines) == most else [])) <= width:
             lines[-1] += entry
     if line_width(lines[-1] + last) > width:
         lines.append([])

@@ -36,7 +36,7 @@ def _drawn(field: Field, text: str, width: int, focused: bool, faulty: bool) -> 
     if field.kind == "button":
         return [(f"[ {field.label} ]", role or "accent")]
     if field.kind == "toggle":
-        return [(f"[{'x' if text else ' '}]", role), (f" {field.label}", "bold" * focused)]
+        return [(f"[{'x' if text else ' '}]", role), (f" {field.label}", "bold" if focused else "")]
     frame = "error" if faulty else "accent" if focused else "quiet"
     if field.kind == "choice":
         return [("‹", frame), (fitted(f" {text}", width), role), ("›", frame)]

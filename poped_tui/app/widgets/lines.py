@@ -36,6 +36,10 @@ def paragraph(text: str, role: str, width: int, most: int | None = None, prefix:
     return [[(line, role)] for line in lines]
 
 
+def padded(lines: list[Line], count: int) -> list[Line]:
+    return lines + [[]] * (count - len(lines))
+
+
 def restyled(lines: list[Line], role: str) -> list[Line]:
     return [[(text, f"{own} {role}") for text, own in line] for line in lines]
 

@@ -52,7 +52,11 @@ async def test_a_bad_value_is_explained_blocks_later_steps_and_can_be_restored()
         await user.press("ctrl+n")
         await user.type("-3", "tab ctrl+n ctrl+r")
         screen = await user.look()
-        assert "[2 Guesses]" in screen and "! the central volume cannot be -3" in screen and "Run: first mend" in screen
+        assert (
+            "[2 Guesses]" in screen
+            and "! the central volume cannot be -3" in screen
+            and "Run the search: first mend" in screen
+        )
         await user.press("escape ctrl+n")
         assert "[3 Study]" in await user.look() and user.session == example("renal")
 
@@ -156,3 +160,9 @@ async def test_a_form_that_scrolls_keeps_the_footer():
         await user.press("ctrl+n ctrl+t")
         screen = await user.look()
         assert "more below" in screen and "? Keys" in screen
+
+
+async def test_an_escape_typed_ahead_is_for_the_page_after_the_search():
+    async with using("receptor") as user:
+        await user.press("ctrl+r b escape c")
+        assert [design.name for design in user.session.designs[2:]] == ["optimised", "optimised copy"]
