@@ -107,7 +107,7 @@ def weakest_sentence(evaluation: Evaluation, result: DesignResult) -> str:
 
 def counting_sentence(session: Session, design: Design) -> str:
     done = [other.name for other in session.designs if other.done and other.name != design.name]
-    return f"This counts {listing(done)}, already done." if done else ""
+    return f"Includes what is done: {listing(done)}." if done else ""
 
 
 def proof_sentence(optimum: Optimum) -> str:

@@ -88,7 +88,7 @@ def _gap(block: Block) -> int:
 
 
 def _block_width(block: Block) -> int:
-    return max(sum(_width(column) + _gap(block) for column in block.columns), cell_len(block.title) + _GAP)
+    return _GAP + max(sum(_width(c) + _gap(block) for c in block.columns) - _gap(block), cell_len(block.title))
 
 
 def _fitted(block: Block, room: int) -> list[Block]:

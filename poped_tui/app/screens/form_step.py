@@ -8,16 +8,21 @@ from textual.app import ComposeResult
 from poped_tui.app.actions import Action
 from poped_tui.app.forms.fields import Field, Pending
 from poped_tui.app.screens.form_page import FormPage
-from poped_tui.app.screens.step import Step
+from poped_tui.app.screens.plot_step import PlotStep
 from poped_tui.app.widgets.form import Form
 
 if TYPE_CHECKING:
     pass
 
 
-class FormStep(Step, FormPage):
+_TALL, _ROOM_FOR_PLOT = 32, 14
+
+
+class FormStep(PlotStep, FormPage):
     def compose_body(self) -> ComposeResult:
         yield self.make_form()
+        yield self.notes
+        yield self.plot
 
     def make_form(self) -> Form:
         form = super().make_form()
@@ -86,5 +91,11 @@ class FormStep(Step, FormPage):
         return height
 
     def show_body(self, width: int, height: int) -> None:
-        self.show_form(width, height)
-        self.form.styles.height = height
+        """A tall terminal has room to show what each edit does."""
+        spare = height - self.show_form(width, height)
+        self.notes.display = self.plot.display = height >= _TALL and spare >= _ROOM_FOR_PLOT
+        if self.plot.display:
+            self.show_notes(self.cv_lines(width), gap=1)
+            self.show_plot(width, spare - len(self.notes.lines))
+        else:
+            self.form.styles.height = height

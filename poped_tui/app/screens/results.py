@@ -196,5 +196,5 @@ class ResultsScreen(DesignStep):
         most = max(min(wanted, room - _LEAST_PLOT), 4)
         table = [] if self.editor.view.full_screen else self._table_lines(width, most)
         self._table.show(table)
-        self.notes.show(notes)
+        self.show_notes(notes)
         self.show_plot(width, room - len(table))

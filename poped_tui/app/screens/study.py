@@ -2,17 +2,12 @@
 
 from functools import partial
 
-from textual.app import ComposeResult
-
 from poped_tui.app.actions import Action
 from poped_tui.app.forms.fields import Field, Row
 from poped_tui.app.forms.study import ADD_GROUP, WHICH_DESIGN, add_group, study_rows
-from poped_tui.app.jobs import calls
 from poped_tui.app.screens.design_step import DesignStep
 from poped_tui.app.screens.form_step import FormStep
 from poped_tui.app.screens.step import STUDY
-from poped_tui.app.widgets.lines import Line, line_width, paragraph
-from poped_tui.wording import percent
 from sessions.schema import key_of
 
 _LEAST_PLOT = 8
@@ -20,11 +15,6 @@ _LEAST_PLOT = 8
 
 class StudyScreen(DesignStep, FormStep):
     number = STUDY
-
-    def compose_body(self) -> ComposeResult:
-        yield self.make_form()
-        yield self.notes
-        yield self.plot
 
     def rows(self) -> list[Row]:
         return study_rows(self.editor.session, self.editor.design_index, self.editor.view.more_options)
@@ -59,28 +49,12 @@ class StudyScreen(DesignStep, FormStep):
             Action("f3", ADD_GROUP, self._add_group, "Add a copy of the last group", blocked=self.unfinished),
         ]
 
-    def _number_lines(self, width: int) -> list[Line]:
-        evaluation = self.editor.evaluation.result
-        if (reason := self.unavailable(width)) or evaluation is None:
-            return reason
-        result, lines = evaluation.designs[self.editor.design_index], [[(" CV %  ", "accent")]]
-        for name, cv in result.cv.items():
-            entry = [
-                (f"{calls.marked(name, evaluation)} ", "quiet"),
-                (f"{percent(cv, name in result.doubtful)}  ", "bold"),
-            ]
-            if line_width(lines[-1] + entry) > width:
-                lines.append([(" " * 7, "")])
-            lines[-1] += entry
-        lines += paragraph(calls.counting_sentence(self.editor.session, result.design), "quiet", width)
-        return lines + self.warning_lines(result, width, 3, "see Results")
-
     def show_body(self, width: int, height: int) -> None:
-        numbers, full = self._number_lines(width), self.editor.view.full_screen
+        numbers, full = self.cv_lines(width), self.editor.view.full_screen
         room = height - len(numbers)
         used = self.show_form(
             width, max(min(5, room), room - _LEAST_PLOT), active=self.field is not None or not self.form.field
         )
         self.form.display = not full
-        self.notes.show(numbers)
+        self.show_notes(numbers)
         self.show_plot(width, room - (0 if full else used))

@@ -62,6 +62,8 @@ async def test_twelve_parameters_and_six_designs_fit_80_by_24():
         await user.pilot.resize_terminal(200, 50)
         screen = await user.look()
         assert all(words in screen for words in ("Concentration", "Effect", "Times", "Compound", "Efficiency"))
+        await user.press("2")
+        assert "CV %  ka" in await user.look()
         await user.pilot.resize_terminal(30, 8)
         assert "Too small" in await user.look()
 
@@ -74,12 +76,12 @@ async def test_ascii_everywhere():
             assert screen.isascii() and len(screen) > 300
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("POPED_TUI_RANDOM_SEEDS", 5))))
 async def test_random_keys_never_crash_or_corrupt(seed):
     chance, pages = random.Random(seed), set()
-    size = [(80, 24), (200, 50), (45, 13), (80, 24), (20, 5)][seed]
-    async with using(list(poped_tui.examples())[seed], size) as user:
-        for _ in range(int(os.environ.get("POPED_TUI_RANDOM_BURSTS", 50))):
+    size = [(80, 24), (200, 50), (45, 13), (80, 24), (20, 5)][seed % 5]
+    async with using(list(poped_tui.examples())[seed // 2 % 5], size) as user:
+        for _ in range(50):
             await user.press(" ".join(chance.choices(KEYS.split(), k=5)))
             pages.add(type(user.app.page).__name__)
             if user.app._exit:
