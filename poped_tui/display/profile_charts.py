@@ -88,7 +88,8 @@ def information_lines(
     strips = information_over_time(session, result.design, arms[group], times, monitor)
     which = f", group {group + 1}" if len(arms) > 1 else ""
     lines = [f"Where a sample tells most{which}; {heading('time', unit_labels(session)['time'])} runs to the right"]
-    for name, strip in strips.items():
+    focus = problem_of(session).focus
+    for name, strip in sorted(strips.items(), key=lambda entry: entry[0] not in focus):
         heights = np.round((len(_BARS) - 1) * np.sqrt(strip.reshape(columns, 4).max(axis=1))).astype(int)
         bars = "".join(_BARS[height] for height in heights) if result.cv[name] is not None else "cannot be identified"
         lines.append(name[: margin - 1].ljust(margin) + bars)
