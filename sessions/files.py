@@ -17,7 +17,7 @@ from sessions.schema import Data, Session, as_data
 from sessions.text_files import decode, read_bytes, write_atomically
 from sessions.validation import check_format, session_from
 
-LARGEST_FILE = 2_000_000
+LARGEST_FILE, MOST_ENTRIES = 2_000_000, 200_000
 _STRING = re.compile(r'"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'', re.DOTALL)
 
 
@@ -32,7 +32,14 @@ def locate(name: str | Path) -> Path:
     return path
 
 
+def _check_entries(text: str) -> None:
+    """Parsing takes time for each entry, however short it is."""
+    if text.count(",") + text.count("\n") > MOST_ENTRIES:
+        raise InputError.at("", f"has over {MOST_ENTRIES:,} entries; use fewer times, sets or designs")
+
+
 def _parse(text: str) -> Data:
+    _check_entries(text)
     try:
         return tomllib.loads(text.replace("\u00a0=", " =").replace("=\u00a0", "= "))
     except tomllib.TOMLDecodeError as error:
@@ -118,7 +125,9 @@ def _keep_comments(path: Path) -> Path | None:
 
 def save_session(session: Session, path: Path) -> Path | None:
     """Returns the copy that keeps the old file's comments, if it had any."""
-    content = session_text(session).encode()
+    text = session_text(session)
+    _check_entries(text)
+    content = text.encode()
     if len(content) > LARGEST_FILE:
         raise InputError.at("", f"would be over {LARGEST_FILE / 1e6:g} MB; remove some sets or designs", str(path))
     backup = _keep_comments(path)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine import capacity
 from engine.arrays import Floats, Ints
 from engine.criterion import Criterion
 from engine.design import Arms
@@ -46,6 +47,10 @@ class Search:
         self.tables = Tables(problem, criterion, self.times, monitor)
         if self.tables.cells * self.doses.size < _WORTH_THREADS:
             monitor.threads = 1
+        # Each thread holds a design's tables, and copies of them while it solves.
+        monitor.threads = max(
+            1, min(monitor.threads, capacity.TABLE_CELLS // (self.tables.cells * len(self.times.lists)))
+        )
         # Merits closer than the solver can tell apart are equal.
         self.tie = criterion.focus_count * max(IMPROVEMENT, 10 * predictor_for(problem).accuracy)
         placement = self.times.placement_of(plan.start)

@@ -102,10 +102,11 @@ def test_files_as_people_edit_them(encoding):
         (bytes(range(256)), "save it as UTF-8"),
         (codecs.BOM_UTF16 + b"a", "save it as UTF-8"),
         ("title = 'Крысы'".encode("cp1251"), "save it as UTF-8"),
+        (b"a = [" + b"1," * 300_000 + b"]", "over 200,000 entries"),
         (b"#" * 2_000_001, "over the limit of 2 MB"),
         (b"format = 2\nnew = true", "newer release"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_unreadable_files(content, said):
     Path("s.toml").write_bytes(content)
