@@ -38,9 +38,21 @@ def reconcile(data: Data, previous: Session | None) -> None:
     if get_at(data, ("search", "start")) not in [design["name"] for design in data.get("designs", [])]:
         data.get("search", {}).pop("start", None)
     _drop_unused_absorption(data, previous)
+    if previous:
+        _follow_renamed_states(data, previous)
     session = shaped(data)
     with suppress(InputError):  # validation reports a broken model, together with all else
         _match_parameters(data, system_of(session, converted=False), previous)
+
+
+def _follow_renamed_states(data: Data, previous: Session) -> None:
+    """A dose into a state that has gone goes into the state that replaced it, or else into the first."""
+    states = list(data.get("states", {}))
+    gone = previous.states.keys() - set(states)
+    replacements = [name for name in states if name not in previous.states] or states
+    for dose in (dose for group in every_group(data) for dose in group["doses"]):
+        if dose.get("into") in gone and replacements:
+            dose["into"] = replacements[0]
 
 
 def _drop_unused_absorption(data: Data, previous: Session | None) -> None:

@@ -13,6 +13,7 @@ from engine.errors import Fault, InputError
 from engine.phrases import suggestion
 from sessions.consistency import find_faults
 from sessions.field_types import BadNumber, to_number
+from sessions.plain_data import get_at, set_at
 from sessions.schema import FORMAT, Data, Path, Session, Table, key_of
 
 _MOST_FAULTS = 40
@@ -87,22 +88,25 @@ def _fault(detail: Mapping[str, Any]) -> Fault:
     return Fault(key_of(path), _REMEDIES.get(detail["type"], f"{detail['msg'].lower()}; change it"))
 
 
+def _mend(data: Data, detail: Mapping[str, Any]) -> None:
+    """Respell an unknown key or drop it, and put 1 in place of a bad number."""
+    path = _path(detail)
+    if detail["type"] == "extra_forbidden":
+        table = get_at(data, path[:-1])
+        value = table.pop(path[-1])
+        for key in get_close_matches(str(path[-1]).lower(), _keys_beside(path), n=1):
+            table.setdefault(key, value)
+    elif isinstance(detail.get("ctx", {}).get("error"), BadNumber):
+        in_short_form = not isinstance(get_at(data, path[:-1]), dict | list)  # as in CL = "x"
+        set_at(data, path[:-1] if in_short_form else path, 1)
+
+
 def _further_faults(data: Data, details: list[Any], found: list[Fault]) -> list[Fault]:
-    """What the checks between fields would say once the misspelt keys and bad numbers are mended."""
-    with suppress(ValidationError, LookupError, TypeError, RecursionError):
+    """What the checks between fields say of the mended data, outside the tables that are already at fault."""
+    tables = {fault.key.rpartition(".")[0] for fault in found} - {""}
+    with suppress(ValidationError, LookupError, TypeError, AttributeError, RecursionError):
         mended = copy.deepcopy(data)
         for detail in details:
-            *steps, last = path = _path(detail)
-            parent: Any = mended
-            for step in steps:
-                parent = parent[step] if isinstance(parent[step], dict | list) else parent
-                last = last if isinstance(parent, list) or step not in parent or last in parent else step
-            if detail["type"] == "extra_forbidden":
-                value = parent.pop(last)
-                for key in get_close_matches(str(last).lower(), _keys_beside(path), n=1):
-                    parent.setdefault(key, value)
-            elif isinstance(detail.get("ctx", {}).get("error"), BadNumber):
-                parent[last] = 1
-        tables = {fault.key.rpartition(".")[0] for fault in found} - {""}
+            _mend(mended, detail)
         return [f for f in find_faults(Session.model_validate(mended)) if f.key.rpartition(".")[0] not in tables]
     return []

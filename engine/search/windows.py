@@ -77,12 +77,12 @@ class _Shifts:
     def _merit(self, total: Floats) -> float:
         return score_information(self._scoring._replace(base=np.ascontiguousarray(total)), np.empty(len(total)))
 
-    def merits(self, choice: list[int], visit: int, trials: list[int]) -> list[float]:
-        """With `visit` at each of `trials`, and the others where `choice` has them."""
+    def merits(self, choice: list[int], moving: list[int], trials: list[int]) -> list[float]:
+        """With the `moving` visits at each of `trials`, and the others where `choice` has them."""
         self._monitor.check()
-        others = [other for other in range(len(choice)) if other != visit]
+        others = [other for other in range(len(choice)) if other not in moving]
         rest = self._scoring.base + self._parts[others, [choice[other] for other in others]].sum(axis=0)
-        return [self._merit(rest + self._parts[visit, trial]) for trial in trials]
+        return [self._merit(rest + self._parts[moving, trial].sum(axis=0)) for trial in trials]
 
     def worst(self, windows: list[tuple[int, int]], starts: int, enough: float) -> float:
         """The lowest merit found with all visits moving at once: a descent from corners of the windows."""
@@ -94,7 +94,7 @@ class _Shifts:
                 moved = False
                 for visit, (low, high) in enumerate(windows):
                     trials = list(dict.fromkeys([choice[visit], low, high, _CENTRE]))
-                    merits = self.merits(choice, visit, trials)
+                    merits = self.merits(choice, [visit], trials)
                     lowest = min(lowest, *merits)
                     if lowest < enough:
                         return lowest
@@ -115,12 +115,16 @@ def sampling_windows(problem: Problem, arms: Arms, earlier: Arms, limits: Limits
         return []
     shifts = _Shifts(problem, criterion, arms, earlier, limits, monitor)
     nominal, every = [_CENTRE] * len(shifts.visits), list(range(2 * _CENTRE + 1))
-    alone = np.array([shifts.merits(nominal, visit, every) for visit in range(len(nominal))])
+    # Repeats of one time move together: one of them alone could go anywhere at no loss.
+    repeats = [[index for index, other in enumerate(shifts.visits) if other == visit] for visit in shifts.visits]
+    alone = np.array([shifts.merits(nominal, moving, every) for moving in repeats])
     merit, allowance = alone[0, _CENTRE], -criterion.focus_count * math.log(EFFICIENCY)
     if criterion.is_penalised(merit):
         return []
-    early = np.maximum.accumulate(merit - alone[:, _CENTRE - 1 :: -1], axis=1)
-    late = np.maximum.accumulate(merit - alone[:, _CENTRE + 1 :], axis=1)
+    # Distance itself costs a little, so that every window can shrink when moves only hurt in combination.
+    distance = _SHARES * allowance / (4 * len(nominal))
+    early = np.maximum.accumulate(np.maximum(merit - alone[:, _CENTRE - 1 :: -1], distance), axis=1)
+    late = np.maximum.accumulate(np.maximum(merit - alone[:, _CENTRE + 1 :], distance), axis=1)
 
     def within(loss: float) -> list[tuple[int, int]]:
         return [

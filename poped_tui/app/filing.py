@@ -67,9 +67,8 @@ class Filing:
 
     async def offer_recovery(self, work: memory.UnsavedWork) -> None:
         text = f"Another run of poped-tui left work that was not saved: {work.description}."
-        answer = await self._choose(
-            "Recover unsaved work", text, recover="Recover it", later="Later", discard="Discard it"
-        )
+        discard = {} if work.is_open else {"discard": "Discard it"}  # a running app still relies on its copy
+        answer = await self._choose("Recover unsaved work", text, recover="Recover it", later="Later", **discard)
         if answer == "recover" and await self.may_leave():
             try:
                 workspace, step, design = (
@@ -80,7 +79,7 @@ class Filing:
             except (KeyError, TypeError, AttributeError):
                 raise InputError.at("", "is damaged; discard it", str(work.file)) from None
             await self._editor.begin(workspace, min(step, len(STEPS) - 1), design)
-            if not await self._copy_is_safe():
+            if not await self._copy_is_safe() or work.is_open:
                 return
         if answer == "discard" or (answer == "recover" and self._editor.workspace.saved is None):
             work.discard()

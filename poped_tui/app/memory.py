@@ -65,10 +65,11 @@ class UnsavedWork:
 
     @property
     def description(self) -> str:
-        state = "(still open elsewhere) " if self._is_open() else ""
+        state = "(still open elsewhere) " if self.is_open else ""
         return f"{state}{self.content.get('label')}, {self.content.get('when')}"
 
-    def _is_open(self) -> bool:
+    @property
+    def is_open(self) -> bool:
         host, process, _ = self.file.stem.removeprefix("unsaved-").rsplit("-", 2)
         return host == socket.gethostname() and Path("/proc", process).exists()
 

@@ -10,6 +10,7 @@ from poped_tui.app.screens.reader import Reader
 from poped_tui.app.screens.step import RESULTS
 from sessions.editing import add_design
 from sessions.schema import Design, Session
+from sessions.translate.plan import start_of
 from sessions.translate.problem import exposure_group
 
 if TYPE_CHECKING:
@@ -34,6 +35,14 @@ def _basis(session: Session, design: Design) -> tuple[object, ...]:
         done,
         exposure and exposure[0].groups[exposure[1]].doses,
     )
+
+
+def _origin(session: Session, found: Design) -> str:
+    """Said only where it could surprise."""
+    start = start_of(session)
+    if start.groups == found.groups:
+        return f"It is the same as {start.name}."
+    return f"Searched from {start.name}." if len(session.planned) > 1 else ""
 
 
 class Searching:
@@ -73,13 +82,8 @@ class Searching:
             extended = add_design(session, best[-1])
             await self._show(extended, extended.designs[-1].name, calls.STOPPED_EARLY)
         else:
-            start = session.start_design
-            unchanged = (
-                [f"It is the same as {start.name}."] if start and start.groups == optimum.design.design.groups else []
-            )
-            await self._show(
-                optimum.session, optimum.design.name, " ".join([sentence, *unchanged, *optimum.search_warnings])
-            )
+            remarks = [sentence, _origin(session, optimum.design.design), *optimum.search_warnings]
+            await self._show(optimum.session, optimum.design.name, " ".join(filter(None, remarks)))
 
     async def _show(self, session: Session, name: str, sentence: str = "") -> None:
         editor = self._editor

@@ -6,6 +6,7 @@ from engine.expressions.tree import names_in
 from engine.models.library import PARAMETERS
 from engine.phrases import counted, listing
 from engine.problem import EXPOSURES
+from poped_tui.display.comparison import error_text
 from poped_tui.display.document import Document
 from poped_tui.display.profile_charts import measurement_label
 from poped_tui.display.tables import simple_table
@@ -27,13 +28,12 @@ def _certainty(session: Session, name: str) -> str:
 
 def _errors(session: Session) -> Iterator[str]:
     for name, measure in session.measure.items():
-        unit, additive = measurement_unit(session, name), measure.error_abs
-        parts = [f"{measure.error_pct:g} %"] if measure.error_pct else []
-        parts += [with_unit(additive if isinstance(additive, str) else figure(additive), unit)] if additive else []
+        unit = measurement_unit(session, name)
+        error = error_text(measure.error_pct, measure.error_abs, unit)
         treatment = "censored below it" if measure.below_loq == "censored" else "the error is never less"
         loq = f"; LOQ {with_unit(figure(measure.loq), unit)} ({treatment})" if measure.loq else ""
         observes = f" = {measure.observes}" if measure.observes else ""
-        yield f"{measurement_label(session, name)}{observes}: error {' and '.join(parts) or 'none'}{loq}."
+        yield f"{measurement_label(session, name)}{observes}: error {error}{loq}."
 
 
 def _limits(session: Session) -> Iterator[str]:
@@ -58,9 +58,9 @@ def _limits(session: Session) -> Iterator[str]:
 
 def assumptions_document(session: Session) -> Document:
     problem, equations = problem_of(session), problem_of(session).system.equations
-    model = f"PK: {session.pk.model}" + (
-        f", {session.pk.elimination} elimination" if equations.disposition is not None else ""
-    )
+    model = f"PK: {session.pk.model}"
+    if equations.disposition:
+        model += f", {session.pk.elimination} elimination"
     if session.pd:
         model += f". PD: {session.pd.model}" + (" with an effect compartment" if session.pd.link else "")
     formulas = [

@@ -35,7 +35,10 @@ def _hours_and_minutes(hours: float) -> str:
 def _row(session: Session, sheet: BenchSheet, step: Step) -> list[str]:
     time, window, clock_window = time_text(step.time, session.units.time), "", ""
     if step.dose:
-        return [time, sheet.clock(step.time), f"dose {dose_text(session, step.dose, with_schedule=False)}", "", "", ""]
+        action = f"dose {dose_text(session, step.dose, with_schedule=False)}" + (
+            "" if step.dose.amount else " (vehicle)"
+        )
+        return [time, sheet.clock(step.time), action, "", "", ""]
     if step.window:
         rounded = _in_whole_minutes(sheet, step)
         in_hours = session.units.time == "h"

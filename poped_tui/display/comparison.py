@@ -18,6 +18,13 @@ STOPPED_EARLY = "Stopped early: the best design so far."
 _PROVEN_BEST = 0.99999
 
 
+def error_text(percent_of_value: float, additive: str | float, unit: str) -> str:
+    parts = [f"{figure(percent_of_value)} %"] if percent_of_value else []
+    if additive:
+        parts.append(with_unit(additive if isinstance(additive, str) else figure(additive), unit))
+    return " and ".join(parts) or "none"
+
+
 def dose_text(session: Session, dose: Dose, with_units: bool = True, with_schedule: bool = True) -> str:
     unit = session.units.time
     amount = with_unit(figure(dose.amount, 4), unit_labels(session)["dose"] if with_units else "")
@@ -101,8 +108,14 @@ def weakest_sentence(evaluation: Evaluation, result: DesignResult) -> str:
     if cv is None:
         return f"{name} has no CV."
     spread = f" (up to {percent(worst)} % across your guesses)" if worst and percent(worst) != percent(cv) else ""
-    lead = "Least precise: " if len(evaluation.focus) > 1 else ""
-    return f"{lead}{name}, {percent(cv)} %{spread}."
+    lead = (
+        "In focus"
+        if len(evaluation.focus) == 1
+        else "Least precise in focus"
+        if evaluation.is_focused
+        else "Least precise"
+    )
+    return f"{lead}: {name}, {percent(cv)} %{spread}."
 
 
 def counting_sentence(session: Session, design: Design) -> str:
@@ -126,10 +139,10 @@ def key_sentence(session: Session, evaluation: Evaluation) -> str:
     sentences = ["CV % is the predicted uncertainty of each estimate; lower is better."]
     if any(r.cv != r.cv_worst for r in evaluation.designs):
         sentences.append("Worst CV % is the highest across your guesses.")
-    sentences += ["* is in focus."] if evaluation.is_focused else []
-    sentences += (
-        ["Experiments that are done count toward every other design."] if any(d.done for d in session.designs) else []
-    )
+    if evaluation.is_focused:
+        sentences.append("* is in focus.")
+    if any(design.done for design in session.designs):
+        sentences.append("Experiments that are done count toward every other design.")
     return " ".join(sentences)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.monitor import Monitor
 from poped_tui.display.chart import Chart, Series
-from poped_tui.display.comparison import doses_text
+from poped_tui.display.comparison import doses_text, error_text
 from poped_tui.display.document import Caution, Document
 from poped_tui.display.profile_charts import MOST_GROUPS_DRAWN, measurement_label
 from poped_tui.display.tables import simple_table
@@ -83,12 +83,10 @@ def fit_document(fit: Fit, monitor: Monitor) -> Document:
         ]
         for name, value in fit.estimates.items()
     ]
-    errors = []
-    for name, error in fit.residual_error.items():
-        additive, unit = error["error_abs"], measurement_unit(session, name)
-        parts = [f"{figure(float(error['error_pct']))} %"] if error["error_pct"] else []
-        parts += [with_unit(additive if isinstance(additive, str) else figure(additive), unit)] if additive else []
-        errors.append(f"{name} {' and '.join(parts) or 'none'}")
+    errors = [
+        f"{name} {error_text(float(error['error_pct']), error['error_abs'], measurement_unit(session, name))}"
+        for name, error in fit.residual_error.items()
+    ]
     return [
         simple_table(["Name", "Estimate", "Unit", "CV %", "Guess"], rows, numeric=(1, 3, 4)),
         f"Residual error found: {'; '.join(errors)}.",

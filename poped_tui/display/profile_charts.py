@@ -62,6 +62,8 @@ def profile_charts(
     legend = (
         [doses_text(session, group.doses[:1]) for group in result.design.groups[: len(arms)]] if len(arms) > 1 else []
     )
+    if len(set(legend)) < len(legend):
+        legend = [f"group {number}" for number in range(1, len(legend) + 1)]
     return {
         name: Chart(
             heading("time", unit_labels(session)["time"]),

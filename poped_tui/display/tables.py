@@ -121,6 +121,11 @@ def paginate(table: Table, width: int, squeeze: bool = True) -> list[Page]:
     return [_page(labels, blocks) for blocks in pages]
 
 
+def _title(block: Block) -> str:
+    width = _block_width(block) - _GAP
+    return " " * _GAP + (f"{block.title} ".ljust(width, "─")[:width] if block.title else " " * width)
+
+
 def _page(labels: Column, blocks: list[Block]) -> Page:
     layout = [(labels, _width(labels), 0)]
     for block in blocks:
@@ -137,18 +142,9 @@ def _page(labels: Column, blocks: list[Block]) -> Page:
             lines.append(line.rstrip())
         return lines
 
-    titles = "".join(
-        " " * _GAP
-        + (
-            f"{b.title} ".ljust(_block_width(b) - _GAP, "─")[: _block_width(b) - _GAP]
-            if b.title
-            else " " * (_block_width(b) - _GAP)
-        )
-        for b in blocks
-    )
-    header = ([(" " * _width(labels) + titles).rstrip()] if titles.strip() else []) + joined(
-        [c.header for c, _, _ in layout]
-    )
+    header = joined([column.header for column, _, _ in layout])
+    if any(block.title for block in blocks):
+        header.insert(0, (" " * _width(labels) + "".join(map(_title, blocks))).rstrip())
     return Page(header, [joined([c.cells[row] for c, _, _ in layout]) for row in range(len(labels.cells))])
 
 

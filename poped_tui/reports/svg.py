@@ -81,14 +81,9 @@ def render_svg(chart: Chart) -> str:
         if s.kind in ("samples", "low")
         for x, y in _points(s.x, s.y, axes)
     ]
-    entries = [
-        (f"{marker(group)} group {group + 1}: {name}", _colour(group)) for group, name in enumerate(chart.legend)
-    ]
-    entries += (
-        [(f"{LOW_MARKER} likely below the LOQ", "#1c2430")]
-        if any(s.kind == "low" and len(s.x) for s in chart.series)
-        else []
-    )
+    entries = [(f"{marker(group)} {name}", _colour(group)) for group, name in enumerate(chart.legend)]
+    if any(s.kind == "low" and len(s.x) for s in chart.series):
+        entries.append((f"{LOW_MARKER} likely below the LOQ", "#1c2430"))
     entries += [("band: 68 % of observations; thin lines: other guesses", "#5b6675")]
     legend = [
         _text(_LEFT, _TOP + _HEIGHT + 52 + 15 * row, text, "start", colour)

@@ -38,24 +38,35 @@ def observations_of(session: Session, pilot: Pilot) -> tuple[Layout, Observation
     )
 
 
+_Samples = tuple[tuple[str, float], ...]  # measurement and time
+_Group = tuple[Doses, _Samples, int]  # the last is the number of animals
+
+
+def _by_animal(pilot: Pilot) -> list[_Group]:
+    animals: dict[tuple[str, Doses], list[tuple[str, float]]] = {}
+    for sample in pilot.samples:
+        animals.setdefault((sample.animal, sample.doses), []).append((sample.measurement, sample.time))
+    alike = Counter((doses, tuple(sorted(samples))) for (_, doses), samples in animals.items())
+    return [(doses, samples, count) for (doses, samples), count in alike.items()]
+
+
+def _by_repeats(pilot: Pilot) -> list[_Group]:
+    groups: dict[tuple[Doses, int], list[tuple[str, float]]] = {}
+    for (doses, name, time), count in Counter((s.doses, s.measurement, s.time) for s in pilot.samples).items():
+        groups.setdefault((doses, count), []).append((name, time))
+    return [(doses, tuple(sorted(samples)), count) for (doses, count), samples in groups.items()]
+
+
 def groups_of(session: Session, pilot: Pilot) -> list[Data]:
-    """The fewest groups that hold exactly the pilot's samples: one for each dosing and number of repeats."""
-    groups: dict[tuple[Doses, int], dict[str, list[float]]] = {}
-    for (doses, name, time), animals in Counter((s.doses, s.measurement, s.time) for s in pilot.samples).items():
-        groups.setdefault((doses, animals), {measured: [] for measured in session.measure})[name].append(time)
-    if len(groups) > capacity.GROUPS or any(
-        len(t) > capacity.SAMPLES_PER_LIST for g in groups.values() for t in g.values()
-    ):
+    """Groups that hold exactly the pilot's samples: its own animals if it names them, or else the fewest."""
+    groups = _by_animal(pilot)
+    if len(groups) > capacity.GROUPS or not all(sample.animal for sample in pilot.samples):
+        groups = _by_repeats(pilot)
+    if len(groups) > capacity.GROUPS or any(len(samples) > capacity.SAMPLES_PER_LIST for _, samples, _ in groups):
         raise InputError.at("designs", "the pilot has too many dosings or times to be a design; accept without it")
     made = []
-    for (doses, animals), times in groups.items():
-        lists = {name: sorted(own) for name, own in times.items()}
-        shared = len(set(map(tuple, lists.values()))) == 1
-        made.append(
-            {
-                "animals": animals,
-                "doses": list(map(as_data, doses)),
-                "times": next(iter(lists.values())) if shared else lists,
-            }
-        )
+    for doses, samples, animals in groups:
+        lists = {name: [time for measured, time in samples if measured == name] for name in session.measure}
+        times = next(iter(lists.values())) if len(set(map(tuple, lists.values()))) == 1 else lists
+        made.append({"animals": animals, "doses": list(map(as_data, doses)), "times": times})
     return made

@@ -35,10 +35,9 @@ def selected_rows(columns: Columns, options: DataOptions) -> list[Row]:
         rows = kept
     for role in ("compound", "matrix", "species"):
         if role in columns.roles and len(found := distinct_values(rows, columns.roles[role])) > 1:
+            remedy = "choose one as the compound (--compound)" if role == "compound" else "keep one (--where)"
             some = ", ".join(found[:4]) + ", ..." if len(found) > 4 else listing(found)
-            raise InputError.at(
-                columns.headers[columns.roles[role]], f"the file holds {len(found)} ({some}); pick one with a filter"
-            )
+            raise InputError.at(columns.headers[columns.roles[role]], f"the file holds {len(found)} ({some}); {remedy}")
     return rows
 
 

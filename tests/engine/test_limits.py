@@ -178,3 +178,11 @@ def test_separate_terminal_lists_say_how_their_compound_is_counted():
     group = {"sampling": "terminal", "doses": [dose(10, "oral")], "times": {"pk": [1, 2, 4, 8, 12], "pd": [1, 4, 8]}}
     optimum = poped_tui.optimize(case("model-receptor", {"designs.0.groups": [group], "search.max_compound": 80}))
     assert optimum.efficiency_at_least is None and "its own animals" in optimum.design.warnings[-1]
+
+
+def test_repeated_times_have_windows_too():
+    session = session_with(
+        {"designs.0.groups.0.sampling": "terminal", "designs.0.groups.0.times": [0.5, 0.5, 2, 4, 24, 24]}
+    )
+    windows = [step.window for step in bench_sheet(session, first_result(session), Monitor()).groups[0] if step.window]
+    assert len(windows) == 6 and all(latest > 1.02 * earliest for earliest, latest in windows)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from engine.models.library import ELIMINATION, PD_MODELS, PK_COMPARTMENTS
+from engine.phrases import listing
 from poped_tui.app.forms import fields
 from poped_tui.app.forms.fields import Field, Row, prose, row
 from sessions.editing import open_as_equations, use_library_model
@@ -206,6 +207,8 @@ def model_rows(session: Session, more: bool) -> list[Row]:
     rows = [*_pk_rows(session, more), prose(), *_pd_rows(session, more)]
     if CUSTOM in (session.pk.model, session.pd and session.pd.model) or session.states or session.definitions:
         rows += [*_equation_rows(session, more), row("Parameters", ", ".join(session.parameters))]
+        targets = dict.fromkeys(d.into for design in session.designs for g in design.groups for d in g.doses if d.into)
+        rows += [row("Doses go into", f"{listing(targets)} (set in Study)")] if targets else []
         rows += [prose(f"! {remark}", "caution") for remark in model_remarks(session)]
     rows += [prose(), *_unit_rows(session, more), prose(), row("Title", title)]
     if more:

@@ -58,7 +58,7 @@ def pilot_rows(
     headers, found = (columns.headers, columns.roles) if columns else ([], {})
     if len(compounds := labels.get("compound", [])) > 1:
         help = "The compound to fit. Example: enter lists them, and typing narrows the list."
-        rows.append(row("Compound", _pick(("compound",), "Compound", choices, _AUTO, compounds, help)))
+        rows.append(row("Compound", _pick(("compound",), "Compound", choices, _AUTO, [_AUTO, *compounds], help)))
     for role in (role for role in ROLES if role != "animals" and (more or role in _USUAL_ROLES)):
         help = f"The column that holds the {role.replace('_', ' ')}. Example: enter lists the columns."
         names = [*filter(None, headers), _NONE]

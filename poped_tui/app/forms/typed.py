@@ -62,6 +62,8 @@ def _words(text: str) -> list[str]:
     if not re.search(r"\d,\d", text) or ";" in text:
         return [word for word in re.split(r"[\s;]+|,(?!\d)|(?<!\d),", text) if word]
     words = [word for word in re.split(r",?\s+", text) if word]
+    if "." in text and len(words) > 1:
+        raise ValueError("a comma between digits could be a decimal mark here; use points, and spaces between numbers")
     if "." in text or any(word.count(",") > 1 for word in words):
         if "." not in text and re.search(r"(?<!\d)0,\d+,\d+|,0\d|,0,", text) and not re.match(r"0(,[1-9]\d*)+$", text):
             raise ValueError("are these decimal commas? Put spaces between the numbers, or use decimal points")
@@ -114,7 +116,8 @@ def times(text: str, unit: str | None) -> list[float]:
     literal, carried, units = [time(word, unit) for word in words], list[float](), [""]
     for word in reversed(words):
         own = split_time(word)[1]
-        units += [own] if own and ":" not in word else []
+        if own and ":" not in word:
+            units.append(own)
         carried.insert(0, time(word if own else word + units[-1], unit))
     if literal in (carried, sorted(literal)):
         return literal
@@ -196,6 +199,8 @@ def definition(text: str, bare_name: bool = False) -> tuple[str, str]:
     name, right = defined_name(text), text.partition("=")[2].strip()
     if name and bare_name and "=" not in text:
         return name, name
+    if "=" in right or (bare_name and not name and "=" not in text):
+        raise ValueError("give one on each line; a new line appears below")
     if not name or not right:
         raise ValueError("write a name, then =, then its expression")
     return name, right

@@ -57,7 +57,7 @@ class ResultsScreen(DesignStep):
     def __init__(self, editor: "Editor") -> None:
         super().__init__(editor)
         self._table = Lines()
-        self._page_count = 1
+        self._page_count, self._shows_schedule = 1, True
         self._last_table: list[Line] = []
 
     def compose_body(self) -> ComposeResult:
@@ -183,6 +183,8 @@ class ResultsScreen(DesignStep):
             screens[-1] += _page_lines(page, selected, most)
         self._page_count = len(screens)
         self._last_table = screens[self.editor.view.table_page % len(screens)]
+        headers = " ".join(text for line in self._last_table for text, role in line if role == "quiet")
+        self._shows_schedule = "Times" in headers and "Doses" in headers
         return self._last_table
 
     def show_body(self, width: int, height: int) -> None:
@@ -195,6 +197,10 @@ class ResultsScreen(DesignStep):
         )
         most = max(min(wanted, room - _LEAST_PLOT), 4)
         table = [] if self.editor.view.full_screen else self._table_lines(width, most)
+        spare = room - len(table) - _LEAST_PLOT
+        if self.editor.evaluation.result and table and not self._shows_schedule and spare > 0:
+            brief = calls.design_in_brief(self.editor.session, self.editor.design)
+            table = table + paragraph(brief, "accent", width, min(spare, 3))
         self._table.show(table)
         self.show_notes(notes)
         self.show_plot(width, room - len(table))

@@ -31,7 +31,18 @@ def test_times_as_people_type_them(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["1,5", "0,5,1,2,0,25", "1,5, 2", "1-4", "1 to 4", "1,500 2", "2 hrs ago", "1 2 24 30min", "0 to 1e9 step 1"],
+    [
+        "1,5",
+        "0,5,1,2,0,25",
+        "1,5, 2",
+        "1-4",
+        "1 to 4",
+        "1,500 2",
+        "2 hrs ago",
+        "0.5 1,5 3",
+        "1 2 24 30min",
+        "0 to 1e9 step 1",
+    ],
 )
 def test_what_could_mean_two_things_is_questioned(text):
     with pytest.raises(ValueError):
@@ -166,3 +177,13 @@ async def test_an_escape_typed_ahead_is_for_the_page_after_the_search():
     async with using("receptor") as user:
         await user.press("ctrl+r b escape c")
         assert [design.name for design in user.session.designs[2:]] == ["optimised", "optimised copy"]
+
+
+async def test_doses_follow_a_renamed_state():
+    async with using() as user:
+        await user.press("n c down")
+        await user.type("A/V1")
+        await user.go_to("Equation")
+        await user.type("dA/dt = -CL*A/V1")
+        assert (list(user.session.states), list(user.session.parameters)) == (["A"], ["CL", "V1"])
+        assert user.session.designs[0].groups[0].doses[0].into == "A" and "!" not in await user.look()

@@ -71,3 +71,19 @@ def test_a_16_colour_terminal_gets_no_other_colours():
         terminal.send(NEXT + NEXT)
         terminal.wait_for("Concentration (ng")
         assert b"36;49m" in terminal.received and b"8;5;" not in terminal.received and b"8;2;" not in terminal.received
+
+
+@pytest.mark.skipif(not Path("/proc/self").exists(), reason="needs /proc")
+def test_a_second_run_cannot_discard_the_work_of_a_running_one():
+    with Terminal("renal") as first:
+        first.wait_for("PK model")
+        first.send(f"{NEXT}77")
+        deadline = time.monotonic() + 60
+        while not list(Path("state").glob("unsaved-*.json")):
+            assert time.monotonic() < deadline
+            first.read(0.02)
+        with Terminal("receptor") as second:
+            second.wait_for("still open elsewhere")
+            second.send("dl")
+            second.wait_for("PK model")
+        assert len(list(Path("state").glob("unsaved-*.json"))) == 1
