@@ -113,5 +113,9 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit else text
 
 
+def measurement_title(name: str) -> str:
+    return {"pk": "Concentration", "pd": "Effect"}.get(name, name)
+
+
 def heading(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label

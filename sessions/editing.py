@@ -7,7 +7,7 @@ from engine import capacity
 from engine.errors import InputError
 from engine.models import library
 from sessions.model import pd_equations, pk_equations
-from sessions.plain_data import every_group, get_at, names_used, set_at
+from sessions.plain_data import every_dose, get_at, names_used, set_at
 from sessions.reconcile import reconcile
 from sessions.schema import CUSTOM, Data, Design, Session, as_data
 from sessions.validation import session_from, shaped
@@ -15,8 +15,13 @@ from sessions.validation import session_from, shaped
 Edit = Callable[[Data], None]
 
 
-def first_design(route: Data) -> Data:
-    group = {"animals": 3, "doses": [{"time": 0, "amount": 10, **route}], "times": [0.25, 0.5, 1, 2, 4, 8, 24]}
+def first_dose(session: Session | None = None) -> Data:
+    route = {"into": next(iter(session.states))} if session and session.pk.model == CUSTOM else {"route": "iv"}
+    return {"time": 0, "amount": 10, **route}
+
+
+def _first_design(session: Session | None = None) -> Data:
+    group = {"animals": 3, "doses": [first_dose(session)], "times": [0.25, 0.5, 1, 2, 4, 8, 24]}
     return {"name": "planned", "groups": [group]}
 
 
@@ -27,15 +32,14 @@ def new_session() -> Session:
         "pk": {"model": "1-compartment"},
         "parameters": {},
         "measure": {"pk": {"error_pct": 15, "loq": 0.001}},
-        "designs": [first_design({"route": "iv"})],
+        "designs": [_first_design()],
     }
     reconcile(data, previous=None)
     return session_from(data)
 
 
 def with_a_design(session: Session) -> Session:
-    route = {"into": next(iter(session.states))} if session.pk.model == CUSTOM else {"route": "iv"}
-    return session if session.designs else session_from(as_data(session) | {"designs": [first_design(route)]})
+    return session if session.designs else session_from(as_data(session) | {"designs": [_first_design(session)]})
 
 
 def edited(session: Session, *edits: Edit) -> Session:
@@ -67,7 +71,7 @@ def open_as_equations(data: Data, part: str) -> None:
     if part == "pk":
         concentration, states, _ = pk_equations(session)
         data["pk"] = {"model": CUSTOM, "concentration": concentration}
-        for dose in (dose for group in every_group(data) for dose in group["doses"]):
+        for dose in every_dose(data):
             dose["into"] = library.CENTRAL if dose.pop("route") == "iv" else library.DEPOT
     else:
         effect, states = pd_equations(session)
@@ -83,8 +87,9 @@ def use_library_model(data: Data, part: str, model: str | None) -> None:
     set_at(data, (part,), model and kept | {"model": model})
     if not was_typed:
         return
-    for dose in (dose for group in every_group(data) for dose in group["doses"] if part == "pk"):
-        dose["route"] = "oral" if dose.pop("into", "") == library.DEPOT else "iv"
+    if part == "pk":
+        for dose in every_dose(data):
+            dose["route"] = "oral" if dose.pop("into", "") == library.DEPOT else "iv"
     tables = data.get("states", {}) | data.get("definitions", {})
     needed = names_used(get_at(data, ("pd", "effect") if part == "pk" else ("pk", "concentration")))
     for _ in tables:

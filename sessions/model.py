@@ -9,7 +9,7 @@ from sessions.units import Unit, conversion, dose_per_volume, shown, unit_named
 
 
 def is_absorbed(session: Session) -> bool:
-    routes = {dose.route for design in session.designs for group in design.groups for dose in group.doses}
+    routes = {dose.route for dose in session.every_dose}
     return "ka" in session.parameters or bool(routes - {"iv", None})
 
 

@@ -31,6 +31,10 @@ def every_group(data: Data, planned_only: bool = False) -> Iterator[Data]:
     return (g for d in data.get("designs", []) if not (planned_only and d.get("done")) for g in d["groups"])
 
 
+def every_dose(data: Data) -> Iterator[Data]:
+    return (dose for group in every_group(data) for dose in group["doses"])
+
+
 def names_used(formula: Any) -> set[str]:
     if isinstance(formula, dict):
         return {name for part in formula.values() for name in names_used(part)}

@@ -7,7 +7,7 @@ from engine.models import library
 from engine.models.system import System
 from engine.problem import EXPOSURES
 from sessions.model import system_of
-from sessions.plain_data import every_group, get_at, names_used
+from sessions.plain_data import every_dose, every_group, get_at, names_used
 from sessions.schema import CUSTOM, Data, Session
 from sessions.validation import shaped
 
@@ -50,15 +50,15 @@ def _follow_renamed_states(data: Data, previous: Session) -> None:
     states = list(data.get("states", {}))
     gone = previous.states.keys() - set(states)
     replacements = [name for name in states if name not in previous.states] or states
-    for dose in (dose for group in every_group(data) for dose in group["doses"]):
+    for dose in every_dose(data):
         if dose.get("into") in gone and replacements:
             dose["into"] = replacements[0]
 
 
 def _drop_unused_absorption(data: Data, previous: Session | None) -> None:
     """When the last absorbed dose goes, ka and its companions go too, unless typed equations name them."""
-    had = previous and any(d.route not in ("iv", None) for x in previous.designs for g in x.groups for d in g.doses)
-    has = any(dose.get("route", "iv") != "iv" for group in every_group(data) for dose in group["doses"])
+    had = previous and any(dose.route not in ("iv", None) for dose in previous.every_dose)
+    has = any(dose.get("route", "iv") != "iv" for dose in every_dose(data))
     if had and not has and data["pk"]["model"] != CUSTOM:
         typed = names_used({key: data.get(key) for key in ("pd", "states", "definitions")})
         for name in {"ka", "F", "tlag"} - typed:

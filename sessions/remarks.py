@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from engine.expressions.tree import names_in
+from engine.models.library import FRACTIONS
 from engine.models.system import CONCENTRATION
 from engine.phrases import listing
 from sessions.model import system_of
@@ -23,8 +24,8 @@ def model_remarks(session: Session) -> Iterator[str]:
 
 def guess_remarks(session: Session) -> Iterator[str]:
     for name, parameter in session.parameters.items():
-        if name in ("F", "Imax") and parameter.value > 1:
+        if name in FRACTIONS and parameter.value > 1:
             yield f"{name} is a fraction, but its guess is {parameter.value:g}: for 50 % write 0.5."
-        given = [abs(values.get(name, parameter.value)) for values in session.goal.sets]
+        given = [abs(value) for value in session.given_values(name)]
         if given and not min(given) / _FAR_FROM_SETS <= abs(parameter.value) <= max(given) * _FAR_FROM_SETS:
             yield f"The guess of {name} lies far outside the parameter sets, which the search follows: change one."

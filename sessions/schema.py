@@ -219,6 +219,14 @@ class Session(Table):
         return [design for design in self.designs if not design.done]
 
     @property
+    def every_dose(self) -> list[Dose]:
+        return [dose for design in self.designs for group in design.groups for dose in group.doses]
+
+    def given_values(self, name: str) -> list[float]:
+        """Of a parameter in each of `goal.sets`. A set that leaves it out has the guess."""
+        return [given.get(name, self.parameters[name].value) for given in self.goal.sets]
+
+    @property
     def start_design(self) -> Design | None:
         """What a search takes its groups, routes and dose times from."""
         if self.search.start is not None:
@@ -245,17 +253,17 @@ def as_data(table: Table) -> Data:
     for name, field in type(table).model_fields.items():
         value = getattr(table, name)
         always = name in ("format", "animals", "doses", "times", "time") and isinstance(table, Session | Group | Dose)
-        plain = _plain(value)
+        plain = as_plain(value)
         if always or (value != field.default and (plain != {} or field.is_required())):
             data[field.alias or name] = plain
     return data
 
 
-def _plain(value: Any) -> Any:
+def as_plain(value: Any) -> Any:
     if isinstance(value, Table):
         return as_data(value)
     if isinstance(value, dict):
-        return {name: _plain(entry) for name, entry in value.items()}
+        return {name: as_plain(entry) for name, entry in value.items()}
     if isinstance(value, tuple | list):
-        return [_plain(entry) for entry in value]
+        return [as_plain(entry) for entry in value]
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value

@@ -10,7 +10,7 @@ from engine.arrays import Bools, Floats, Ints, magnitudes
 from engine.errors import InputError
 from engine.fitting.forecaster import Forecaster
 from engine.fitting.observations import Layout, Observations
-from engine.fitting.refit import refit
+from engine.fitting.refit import CELLS_PER_BATCH, refit
 from engine.fitting.residuals import Coordinates, weighted_residuals
 from engine.monitor import Monitor
 from engine.precision import Precision, precision_of
@@ -162,7 +162,7 @@ def _bootstrap(fitter: _Fitter, fitted: Problem, animals: Ints, count: int, moni
     predicted, random = forecaster(fitted.guess[None])[0], np.random.default_rng(fitted.seed)
     identities, owner = np.unique(animals, return_inverse=True)
     whole_animals = len(identities) >= ANIMALS_TO_RESAMPLE and len(animals) >= 2 * len(identities)
-    batch = max(1, min(count, 2_000_000 // (predicted.size * len(fitted.estimated))))
+    batch = max(1, min(count, CELLS_PER_BATCH // (predicted.size * len(fitted.estimated))))
     sets, failed = np.empty((0, len(fitted.parameters))), 0
     while len(sets) < count and failed < 3 * count:
         drawn = data.of(np.zeros(batch, int))

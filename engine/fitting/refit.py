@@ -12,6 +12,7 @@ from engine.fitting.forecaster import Forecaster
 from engine.fitting.observations import Observations
 from engine.fitting.residuals import Coordinates, weighted_residuals
 
+CELLS_PER_BATCH = 2_000_000  # callers hand over their data sets in batches of at most this many sensitivities
 RUNAWAY_FACTOR = 1_000
 _MOST_STEPS = 150
 _CONVERGED = 1e-7  # the fall in −2·log likelihood that a full Gauss-Newton step still promises

@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.design import Arms
 from engine.fitting.forecaster import Forecaster
 from engine.fitting.observations import Layout, Observations
-from engine.fitting.refit import refit
+from engine.fitting.refit import CELLS_PER_BATCH, refit
 from engine.models.predictor import check_cells
 from engine.monitor import Monitor
 from engine.noise import standard_deviation
@@ -17,7 +17,6 @@ from engine.quantities import quantities_of
 
 _IQR_OF_NORMAL = 1.3489795
 _RUNS_PER_BATCH, _ODE_RUNS_PER_BATCH = 250, 25  # large to share overhead, small to show progress
-_CELLS_PER_BATCH = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def simulate_design(problem: Problem, arms: Arms, runs: int, monitor: Monitor) -
 
     truth = forecaster(problem.guess[None])[0]
     most = _ODE_RUNS_PER_BATCH if forecaster.predictor.integrates else _RUNS_PER_BATCH
-    batch = max(1, min(most, _CELLS_PER_BATCH // (truth.size * len(problem.estimated))))
+    batch = max(1, min(most, CELLS_PER_BATCH // (truth.size * len(problem.estimated))))
 
     def run(first: int) -> tuple[Floats, int]:
         noise = np.random.default_rng([problem.seed, first]).standard_normal((min(batch, runs - first), truth.size))

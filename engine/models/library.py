@@ -53,6 +53,7 @@ class ParameterKind:
     signed: bool = False
 
 
+FRACTIONS = ("F", "Imax")
 PARAMETERS = {
     "CL": ParameterKind("clearance", "{volume}/{time}", 0.5),
     "V1": ParameterKind("central volume", "{volume}", 2),

@@ -42,15 +42,11 @@ def search_designs(search: Search, prover: Prover | None) -> None:
         times.refine(rounds, restart=False, monitor=search.monitor.part(0.85, 1))
     if prover and (prover.efficiency or 1) < _WEAK_PROOF:
         prover.cut_briefly(6 * effort)
-    # The best times may suit another dosing even better, or equally well with less compound.
-    rivals = [candidate.combination for candidate in tried[: 64 if exhaustive else _CONTENDERS]]
-    placement = search.best.placement
-    for found in search.monitor.map(lambda combination: search.scored(combination, placement), rivals):
-        search.offer(found)
+    search.try_best_times_at([candidate.combination for candidate in tried[: 64 if exhaustive else _CONTENDERS]])
 
 
 def _try_every_combination(search: Search, times: TimeSearch) -> list[Candidate]:
-    combinations, tried = list(search.doses.combinations()), []
+    combinations, tried = search.doses.combinations(), []
 
     def climb(combination: Amounts) -> Candidate:
         found = times.climb(replace(search.start, combination=combination))

@@ -1,7 +1,6 @@
 """The doses that a plan allows."""
 
 import math
-from collections.abc import Iterator
 from itertools import accumulate, pairwise, product
 
 from engine.design import Arm, Arms, tidy
@@ -77,9 +76,9 @@ class DoseSpace:
         every = product(*self.levels[self._ends[arm] : self._ends[arm + 1]])
         return [option for option in every if self.is_safe(arm, option)]
 
-    def combinations(self) -> Iterator[Amounts]:
+    def combinations(self) -> list[Amounts]:
         """Every allowed one, least compound first."""
-        return iter(sorted(filter(self.allows, product(*self.levels)), key=self.total))
+        return sorted(filter(self.allows, product(*self.levels)), key=self.total)
 
     def _check_feasible(self) -> None:
         searched = self._plan.amounts is not None

@@ -18,7 +18,6 @@ from engine.search.state import Search
 @dataclass(frozen=True)
 class Outcome:
     arms: Arms
-    merit: float
     efficiency_at_least: float | None
     unsolved: tuple[str, ...]  # dosings tried on the way at which some parameter set would not solve
     caveats: tuple[str, ...]
@@ -56,9 +55,5 @@ def find_best(
     )
     efficiency = prover.efficiency if prover and not unsolved else None
     return Outcome(
-        search.best_arms,
-        search.best.merit,
-        efficiency,
-        unsolved,
-        () if search.doses.counts_exactly else (SEPARATE_TERMINAL_LISTS,),
+        search.best_arms, efficiency, unsolved, () if search.doses.counts_exactly else (SEPARATE_TERMINAL_LISTS,)
     )

@@ -25,9 +25,25 @@ class WorkingHours:
     opens: float
     closes: float
 
+    @property
+    def _shift(self) -> float:
+        """0 for round the clock."""
+        return (self.closes - self.opens) % self.day
+
+    def _since_opening(self, times: Floats) -> Floats:
+        """With the slack added, so that a time just short of the opening does not wrap to the day before."""
+        return (times + self.clock_at_zero - self.opens + SLACK * self.day) % self.day
+
     def admits(self, times: Floats) -> Bools:
-        since_opening = (times + self.clock_at_zero - self.opens + SLACK * self.day) % self.day
-        return since_opening <= ((self.closes - self.opens) % self.day or self.day) + 2 * SLACK * self.day
+        return self._since_opening(times) <= (self._shift or self.day) + 2 * SLACK * self.day
+
+    def room_around(self, time: float) -> tuple[float, float]:
+        """How much earlier and later a time can be within its shift; no limit if it is in none."""
+        times = np.array([time])
+        if not self._shift or not self.admits(times)[0]:
+            return np.inf, np.inf
+        worked = float(self._since_opening(times)[0]) - SLACK * self.day
+        return worked, self._shift - worked
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,12 @@ class Search:
             if self._on_best:
                 self._on_best(self.best_arms)
 
+    def try_best_times_at(self, combinations: list[Amounts]) -> None:
+        """The best times may suit another dosing even better, or equally well with less compound."""
+        placement = self.best.placement
+        for found in self.monitor.map(lambda combination: self.scored(combination, placement), combinations):
+            self.offer(found)
+
     @property
     def best_arms(self) -> Arms:
         return self.doses.applied(self.times.arms_at(self.best.placement), self.best.combination)

@@ -78,6 +78,4 @@ def search_designs(search: Search) -> None:
     for done, found in enumerate(results, start=1):
         search.offer(found)
         search.monitor.report(done / len(combinations), "Drawing doses")
-    placement = search.best.placement
-    for found in search.monitor.map(lambda amounts: search.scored(amounts, placement), combinations):
-        search.offer(found)
+    search.try_best_times_at(combinations)

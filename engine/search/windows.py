@@ -47,10 +47,9 @@ def _trial_times(arm: Arm, time: float, limits: Limits) -> Floats:
     late = min([late, *(moment - time for moment in events if moment >= time)])
     early = min([early, *(time - end for _, end in limits.blocked if end <= time)])
     late = min([late, *(start - time for start, _ in limits.blocked if start >= time)])
-    if (hours := limits.working_hours) and (shift := (hours.closes - hours.opens) % hours.day):
-        worked = (time + hours.clock_at_zero - hours.opens + 1e-9 * hours.day) % hours.day - 1e-9 * hours.day
-        if hours.admits(np.array([time]))[0]:
-            early, late = min(early, worked), min(late, shift - worked)
+    if limits.working_hours:
+        since_opening, until_closing = limits.working_hours.room_around(time)
+        early, late = min(early, since_opening), min(late, until_closing)
     return np.array(
         [tidy(moment) for moment in (*_moved(time, -max(early, 0))[::-1], time, *_moved(time, max(late, 0)))]
     )

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from engine.monitor import Cancelled, Monitor
+from poped_tui.app.forms.search import HOW_FEW
 from poped_tui.app.forms.typed import percentage
 from poped_tui.app.jobs import calls
 from poped_tui.app.screens.prompt import Prompt
@@ -95,7 +96,7 @@ class Searching:
 
     async def fewest(self) -> None:
         text = "Which CV, in percent, should everything in focus reach?"
-        typed = await self._app.ask(Prompt("How few will do?", "20", text, percentage))
+        typed = await self._app.ask(Prompt(HOW_FEW, "20", text, percentage))
         if not typed:
             return
         session = self._editor.session
@@ -103,8 +104,6 @@ class Searching:
             "Searching", lambda monitor: calls.find_fewest(session, percentage(typed), monitor)
         )
         render = calls.renderer(calls.fewest_document(fewest), self._app)
-        if await self._app.ask(
-            Reader("How few will do?", render, {"enter": "Add this design"} if fewest.design else {})
-        ):
+        if await self._app.ask(Reader(HOW_FEW, render, {"enter": "Add this design"} if fewest.design else {})):
             assert fewest.design is not None
             await self._show(fewest.session, fewest.design.name)

@@ -21,7 +21,7 @@ def _certainty(session: Session, name: str) -> str:
     if parameter.fixed:
         return "known"
     if session.goal.sets:
-        values = [given.get(name, parameter.value) for given in session.goal.sets]
+        values = session.given_values(name)
         return f"{figure(min(values))} to {figure(max(values))} in {len(values)} sets"
     return " to ".join(map(figure, parameter.range)) if parameter.range else f"±{parameter.uncertainty_pct:g} %"
 
@@ -57,7 +57,8 @@ def _limits(session: Session) -> Iterator[str]:
 
 
 def assumptions_document(session: Session) -> Document:
-    problem, equations = problem_of(session), problem_of(session).system.equations
+    problem = problem_of(session)
+    equations = problem.system.equations
     model = f"PK: {session.pk.model}"
     if equations.disposition:
         model += f", {session.pk.elimination} elimination"

@@ -35,6 +35,10 @@ class Chart:
     legend: list[str] = field(default_factory=list)  # by group
     whole_x: bool = False
 
+    @property
+    def has_low_samples(self) -> bool:
+        return any(series.kind == "low" and len(series.x) for series in self.series)
+
 
 @dataclass(frozen=True)
 class Axis:

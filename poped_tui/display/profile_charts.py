@@ -9,7 +9,7 @@ from poped_tui.display.comparison import doses_text
 from poped_tui.display.pick import Pick
 from poped_tui.tasks.evaluation import DesignResult
 from poped_tui.tasks.profiles import information_over_time, plot_times, profiles_of
-from poped_tui.wording import heading
+from poped_tui.wording import heading, measurement_title
 from sessions.model import measurement_unit, unit_labels
 from sessions.schema import Session
 from sessions.translate.designs import arms_of
@@ -20,7 +20,7 @@ _BARS = " ▁▂▃▄▅▆▇█"
 
 
 def measurement_label(session: Session, name: str) -> str:
-    return heading({"pk": "Concentration", "pd": "Effect"}.get(name, name), measurement_unit(session, name))
+    return heading(measurement_title(name), measurement_unit(session, name))
 
 
 def time_span(arms: Arms) -> float:

@@ -122,9 +122,7 @@ def _words(text: str, role: str = "frame", group: int = 0) -> list[Cell]:
 
 def _title(chart: Chart, width: int) -> list[Cell]:
     cells = _words(chart.y_label + ("  log" if chart.log else ""), "label")
-    extras = (
-        [(f"  {LOW_MARKER} under LOQ", "low", 0)] if any(s.kind == "low" and len(s.x) for s in chart.series) else []
-    )
+    extras = [(f"  {LOW_MARKER} under LOQ", "low", 0)] if chart.has_low_samples else []
     for names in (chart.legend, [str(group + 1) for group in range(len(chart.legend))]):
         entries = [(f"  {marker(group)} {name}", "samples", group) for group, name in enumerate(names)] + extras
         if len(cells) + sum(len(text) for text, _, _ in entries) <= width:

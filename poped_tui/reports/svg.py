@@ -82,7 +82,7 @@ def render_svg(chart: Chart) -> str:
         for x, y in _points(s.x, s.y, axes)
     ]
     entries = [(f"{marker(group)} {name}", _colour(group)) for group, name in enumerate(chart.legend)]
-    if any(s.kind == "low" and len(s.x) for s in chart.series):
+    if chart.has_low_samples:
         entries.append((f"{LOW_MARKER} likely below the LOQ", "#1c2430"))
     entries += [("band: 68 % of observations; thin lines: other guesses", "#5b6675")]
     legend = [

@@ -134,9 +134,7 @@ class Dosing:
         text = table.text(row, "route") or re.sub(r"^\d+$", "", table.text(row, "cmt")) or table.options.route
         known = list(session.states) if self._key == "into" else list(ROUTES)
         if not text:
-            planned = {
-                getattr(d, self._key) for design in session.designs for group in design.groups for d in group.doses
-            }
+            planned = {getattr(dose, self._key) for dose in session.every_dose}
             if len(planned) != 1:
                 raise InputError.at(
                     "route", f"the file gives none; say whether it is {listing(sorted(planned) or known, 'or')}"

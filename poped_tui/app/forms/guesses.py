@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from engine.design import tidy
-from engine.models.library import PARAMETERS
+from engine.models.library import FRACTIONS, PARAMETERS
 from engine.problem import EXPOSURES
 from poped_tui.app.forms import fields, typed
 from poped_tui.app.forms.fields import Field, Row, prose, row
-from poped_tui.wording import exact, figure
+from poped_tui.wording import exact, figure, measurement_title
 from sessions.model import measurement_unit, quantity_unit
 from sessions.plain_data import set_at
 from sessions.reconcile import FIRST_MEASURE
@@ -38,7 +38,7 @@ def _parameter_row(session: Session, name: str, widest_name: int, widest_unit: i
 
     def set_value(data: Data, text: str) -> None:
         entry = data["parameters"][name]
-        value = typed.percentage(text) / 100 if name in ("F", "Imax") and text.endswith("%") else typed.number(text)
+        value = typed.percentage(text) / 100 if name in FRACTIONS and text.endswith("%") else typed.number(text)
         given = [values for values in data.get("goal", {}).get("sets", []) if name in values]
         if given and entry["value"] and not min(v[name] for v in given) <= value <= max(v[name] for v in given):
             for values in given:  # the uncertainty moves with the guess
@@ -61,7 +61,7 @@ def _parameter_row(session: Session, name: str, widest_name: int, widest_unit: i
     if parameter.fixed:
         sure = " " * 14
     elif session.goal.sets:
-        drawn = [given.get(name, parameter.value) for given in session.goal.sets]
+        drawn = session.given_values(name)
         sure = f"{figure(min(drawn), 2)} to {figure(max(drawn), 2)}".ljust(14)
     else:
         factor = _factor(parameter)
@@ -81,7 +81,7 @@ def _parameter_row(session: Session, name: str, widest_name: int, widest_unit: i
 
 def _measure_rows(session: Session, name: str, more: bool) -> Iterator[Row]:
     measure, unit, path = session.measure[name], measurement_unit(session, name), ("measure", name)
-    label = {"pk": "Concentration", "pd": "Effect"}.get(name, name)
+    label = measurement_title(name)
     help = "The scatter of a measurement, in percent of its value. It is one standard deviation. Example: 15"
     proportional = fields.number(
         (*path, "error_pct"), "Error in percent", measure.error_pct, help, width=4, placeholder="0"

@@ -13,7 +13,7 @@ from sessions.model import is_absorbed, pd_equations, unit_labels
 from sessions.plain_data import get_at, set_at
 from sessions.reconcile import typical_parameter
 from sessions.remarks import model_remarks
-from sessions.schema import CUSTOM, Data, Session, as_data
+from sessions.schema import CUSTOM, Data, Session, as_plain
 from sessions.units import HOURS, shown
 
 _NONE = "none"
@@ -137,9 +137,8 @@ def _pd_rows(session: Session, more: bool) -> Iterator[Row]:
 
 
 def _equation_rows(session: Session, more: bool) -> Iterator[Row]:
-    data = as_data(session)
     help = f"A quantity that changes over time; clear the line to remove it. {_LANGUAGE} Example: dR/dt = kin - kout*R"
-    lines = [f"d{name}/dt = {state['rate']}" for name, state in data.get("states", {}).items()]
+    lines = [f"d{name}/dt = {state['rate']}" for name, state in as_plain(session.states).items()]
     rates = fields.named_lines("states", lines, lambda old, rate: (old or {}) | {"rate": rate}, "dR/dt = ...", help)
     for index, (rate, name) in enumerate(zip(rates, [*session.states, None], strict=True)):
         start = None
@@ -159,7 +158,7 @@ def _equation_rows(session: Session, more: bool) -> Iterator[Row]:
             )
             yield row("", "a dose enters times", share, "after", lag)
     help = f"A name for a part of an equation, usable below it. {_LANGUAGE} Example: free = Rtot - RC"
-    lines = [f"{name} = {text}" for name, text in data.get("definitions", {}).items()]
+    lines = [f"{name} = {text}" for name, text in as_plain(session.definitions).items()]
     for index, line in enumerate(fields.named_lines("definitions", lines, lambda _, text: text, "name = ...", help)):
         yield row("" if index else "Definitions", line)
 
@@ -207,7 +206,7 @@ def model_rows(session: Session, more: bool) -> list[Row]:
     rows = [*_pk_rows(session, more), prose(), *_pd_rows(session, more)]
     if CUSTOM in (session.pk.model, session.pd and session.pd.model) or session.states or session.definitions:
         rows += [*_equation_rows(session, more), row("Parameters", ", ".join(session.parameters))]
-        targets = dict.fromkeys(d.into for design in session.designs for g in design.groups for d in g.doses if d.into)
+        targets = dict.fromkeys(dose.into for dose in session.every_dose if dose.into)
         rows += [row("Doses go into", f"{listing(targets)} (set in Study)")] if targets else []
         rows += [prose(f"! {remark}", "caution") for remark in model_remarks(session)]
     rows += [prose(), *_unit_rows(session, more), prose(), row("Title", title)]

@@ -7,7 +7,7 @@ from functools import partial
 from poped_tui.app.forms import fields, typed
 from poped_tui.app.forms.fields import Field, Row, row
 from poped_tui.wording import time_text, times_text
-from sessions.editing import unused_name
+from sessions.editing import first_dose, unused_name
 from sessions.field_types import ROUTES
 from sessions.model import unit_labels
 from sessions.plain_data import get_at, set_at
@@ -101,8 +101,7 @@ def _group_rows(session: Session, path: Path, group: Group, more: bool, removabl
 
         def add_dose(data: Data) -> None:
             doses = get_at(data, (*path, "doses"))
-            first = {"into": next(iter(session.states))} if session.pk.model == CUSTOM else {"route": "iv"}
-            doses.append({**doses[-1], "time": doses[-1]["time"] + 8} if doses else {"time": 0, "amount": 10, **first})
+            doses.append({**doses[-1], "time": doses[-1]["time"] + 8} if doses else first_dose(session))
 
         def set_separate(data: Data, on: str) -> None:
             times = get_at(data, (*path, "times"))

@@ -1,7 +1,6 @@
 """What Study and Results share: the keys that change designs and their plot."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from poped_tui.app.actions import Action
 from poped_tui.app.forms.study import COPY_DESIGN, DELETE_DESIGN, copy_design, rename_design
@@ -12,9 +11,6 @@ from poped_tui.app.screens.prompt import Prompt
 from poped_tui.app.screens.step import RESULTS
 from sessions.editing import Edit, edited
 from sessions.plain_data import set_at
-
-if TYPE_CHECKING:
-    pass
 
 
 class DesignStep(PlotStep):

@@ -1,7 +1,6 @@
 """A step whose form edits the session."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
 
@@ -10,10 +9,6 @@ from poped_tui.app.forms.fields import Field, Pending
 from poped_tui.app.screens.form_page import FormPage
 from poped_tui.app.screens.plot_step import PlotStep
 from poped_tui.app.widgets.form import Form
-
-if TYPE_CHECKING:
-    pass
-
 
 _TALL, _ROOM_FOR_PLOT = 32, 14
 

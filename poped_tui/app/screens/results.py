@@ -66,8 +66,8 @@ class ResultsScreen(DesignStep):
         yield self.plot
 
     def on_resize(self) -> None:
+        """Textual runs `Page.on_resize` after this, which draws."""
         self.editor.look(table_page=0)
-        self.show()
 
     async def _read(self, heading: str, make: "Callable[[Monitor], Document]") -> None:
         def work(monitor: Monitor) -> Render:
