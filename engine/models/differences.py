@@ -8,6 +8,7 @@ from engine.arrays import Floats
 from engine.expressions.derivative import gradient
 from engine.expressions.evaluation import evaluate
 from engine.models.predictor import Prediction, predictor_for
+from engine.models.tolerance import FULL_TOLERANCE
 from engine.runtime.monitor import Monitor
 from engine.study.design import Differences, Treatment
 from engine.study.problem import Problem
@@ -41,12 +42,17 @@ def chain_rule(problem: Problem, differs: Differences, thetas: Floats) -> Floats
 
 
 def predict_treated(
-    problem: Problem, treatment: Treatment, thetas: Floats, times: Floats, monitor: Monitor
+    problem: Problem,
+    treatment: Treatment,
+    thetas: Floats,
+    times: Floats,
+    monitor: Monitor,
+    tolerance: float = FULL_TOLERANCE,
 ) -> Prediction:
     """For a typical animal of a group, with gradients by the study's parameters."""
     doses, differs = treatment
     own = own_values(problem, differs, thetas)
-    prediction = predictor_for(problem).predict(own, doses, times, monitor)
+    prediction = predictor_for(problem, tolerance=tolerance).predict(own, doses, times, monitor)
     if not differs:
         return prediction
     jacobians = chain_rule(problem, differs, thetas)

@@ -1,5 +1,6 @@
 """The general path: any model's equations, with their sensitivity equations, as machine code."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -25,9 +26,8 @@ from engine.models.events import events_of
 from engine.models.periodic import Interval, find_steady_states
 from engine.models.sensitivities import Sensitivities
 from engine.models.system import LATEST_AMOUNT, LATEST_TIME, System
+from engine.models.tolerance import FULL_TOLERANCE
 from engine.study.design import Regimen
-
-TOLERANCE = 1e-7
 
 
 def _possible(thresholds: list[Threshold]) -> list[Threshold]:
@@ -52,7 +52,7 @@ class OdeSolver:
     is compiled when a parameter set first needs it, and runs only for the sets that do.
     """
 
-    accuracy = TOLERANCE
+    accuracy = FULL_TOLERANCE
 
     def __init__(
         self,
@@ -73,6 +73,12 @@ class OdeSolver:
         self._trees = trees
         functions = [*map(with_alarm, (trees.setup, trees.rates, trees.readouts)), trees.tangent]
         self._quick_code = NativeFunctions(functions, trees.slots)
+
+    def with_tolerance(self, tolerance: float) -> "OdeSolver":
+        """It shares the machine code."""
+        solver = copy(self)
+        solver.accuracy = tolerance
+        return solver
 
     @cached_property
     def _careful_code(self) -> NativeFunctions | None:
@@ -229,7 +235,7 @@ class OdeSolver:
         work = workspace(states=len(self._states), blocks=blocks, parameters=parameters)
         control = control_of(
             work,
-            tolerance=TOLERANCE,
+            tolerance=self.accuracy,
             timed=self._timed,
             floors=self._floors,
             blocks=blocks,

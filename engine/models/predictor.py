@@ -1,6 +1,7 @@
 """Predictions and their exact sensitivities, by whichever solver suits the model."""
 
 import math
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -14,6 +15,7 @@ from engine.models.closed_form import LinearSolver
 from engine.models.formulas import FormulaSolver
 from engine.models.ode import OdeSolver
 from engine.models.system import PK, System
+from engine.models.tolerance import FULL_TOLERANCE
 from engine.runtime.monitor import Monitor
 from engine.study.design import Regimen
 from engine.study.problem import Problem
@@ -53,8 +55,20 @@ class Predictor:
         else:
             self._solver = FormulaSolver(system, parameters, estimated)
         self._system = system
-        self.accuracy = self._solver.accuracy
         self._blocks = 1 + len(estimated)  # the value, then each derivative
+
+    @property
+    def accuracy(self) -> float:
+        """The relative error to expect."""
+        return self._solver.accuracy
+
+    def with_tolerance(self, tolerance: float) -> "Predictor":
+        """Closed forms stay exact."""
+        if not isinstance(self._solver, OdeSolver) or tolerance == self.accuracy:
+            return self
+        predictor = copy(self)
+        predictor._solver = self._solver.with_tolerance(tolerance)
+        return predictor
 
     def predict(
         self, thetas: Floats, doses: Regimen, times: Floats, monitor: Monitor
@@ -124,15 +138,19 @@ def check_cells(cells: int, resource: Resource) -> None:
 
 
 cached_predictor = lru_cache(maxsize=32)(Predictor)
+_with_tolerance = lru_cache(maxsize=32)(Predictor.with_tolerance)
 
 
-def predictor_for(problem: Problem, sensitivities: bool = True) -> Predictor:
+def predictor_for(
+    problem: Problem, sensitivities: bool = True, tolerance: float = FULL_TOLERANCE
+) -> Predictor:
     """Its gradients are by `problem.differentiated`."""
     loqs = {own.name: own.loq for own in problem.measurements if own.loq and own.loq > 0}
     # The solver follows a tail to 1e-12 of its peak anyway; only a still smaller LOQ changes it.
     floors = tuple(min(loqs.get(name, 1.0), 1e-9) for name in problem.system.readouts)
     differentiated = problem.differentiated if sensitivities else ()
-    return cached_predictor(problem.system, problem.parameters, differentiated, floors)
+    predictor = cached_predictor(problem.system, problem.parameters, differentiated, floors)
+    return _with_tolerance(predictor, tolerance)
 
 
 @lru_cache(maxsize=32)
