@@ -6,7 +6,7 @@ from poped_tui.display.study_words import group_title
 from poped_tui.formatting import figure
 from poped_tui.tasks.results import DesignResult
 from sessions.english import listing
-from sessions.schema.plain_data import names_used
+from sessions.schema.formulas import names_used
 from sessions.schema.tables import Design, Session
 from sessions.translate.designs import arms_of
 from sessions.units.labels import described_parameter

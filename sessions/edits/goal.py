@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
-from sessions.edits.edit import Edit, NamedEntries, edit, setting
+from sessions.edits.edit import Edit, setting
 from sessions.faults import Key
-from sessions.schema.tables import Data
 
 _GOAL = Key("goal")
 
@@ -12,17 +11,6 @@ _GOAL = Key("goal")
 def set_focus(focus: str | list[str]) -> Edit:
     """One of `FOCUS_WORDS`, or names."""
     return setting(_GOAL / "focus", focus)
-
-
-@edit
-def set_derived(data: Data, position: int, name: str, formula: str) -> None:
-    """The position after the last adds a quantity."""
-    NamedEntries(data, "derived").put(position, name, formula)
-
-
-@edit
-def remove_derived(data: Data, position: int) -> None:
-    NamedEntries(data, "derived").remove(position)
 
 
 def set_all_derived(formulas: Mapping[str, str | float]) -> Edit:

@@ -10,7 +10,8 @@ from sessions.checks.validation import shaped
 from sessions.edits import typical
 from sessions.edits.edit import Edit, edit, setting
 from sessions.faults import InputError, Key
-from sessions.schema.plain_data import every_dose, get_at, names_used
+from sessions.schema.formulas import names_used
+from sessions.schema.plain_data import every_dose, get_at
 from sessions.schema.tables import CUSTOM, Data, Session
 from sessions.translate.model import pd_of, pk_of, system_of
 from sessions.translate.problem import derived_trees

@@ -13,7 +13,8 @@ from engine.study.problem import EXPOSURES
 from sessions.checks.validation import shaped
 from sessions.edits import typical
 from sessions.faults import InputError
-from sessions.schema.plain_data import every_dose, every_group, get_at, names_used
+from sessions.schema.formulas import names_used
+from sessions.schema.plain_data import every_dose, every_group, get_at
 from sessions.schema.tables import CUSTOM, EVERYTHING, MODEL_TABLES, Data, Session
 from sessions.translate.model import system_of
 

@@ -1,11 +1,8 @@
 """Finding and setting things in a session's plain data, which need not be valid."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
-from engine.expressions.errors import ExpressionError
-from engine.expressions.parser import parse
 from sessions.faults import KeyPath
 from sessions.schema.base import Data
 
@@ -39,15 +36,3 @@ def every_group(data: Data) -> Iterator[Data]:
 def every_dose(data: Data) -> Iterator[Data]:
     for group in every_group(data):
         yield from group["doses"]
-
-
-def names_used(*formulas: Any) -> set[str]:
-    """In formulas, or in tables of them. What does not parse uses no name."""
-    names: set[str] = set()
-    for formula in formulas:
-        if isinstance(formula, dict):
-            names |= names_used(*formula.values())
-        elif isinstance(formula, str):
-            with suppress(ExpressionError):
-                names |= parse(formula).columns.keys()
-    return names

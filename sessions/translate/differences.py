@@ -8,7 +8,7 @@ from engine.models.equations import EquationId, Role
 from engine.models.errors import EquationError
 from engine.study.design import Differences
 from sessions.faults import InputError, Key
-from sessions.schema.plain_data import names_used
+from sessions.schema.formulas import names_used
 from sessions.schema.tables import Group, Session
 from sessions.translate.equation_faults import fault_of_mistake
 from sessions.translate.model import system_of

@@ -44,48 +44,33 @@ def blood_limit(session: Session) -> BloodLimit | None:
     )
 
 
-def clock_at_zero(session: Session, arms: Arms) -> float | None:
-    """The time of day, in hours, at the study's time 0."""
-    if session.search.first_dose_at is None or session.units.time is None:
-        return None
-    hours_to_first_dose = first_dose_time(arms) * HOURS[session.units.time]
-    return clock_hours(session.search.first_dose_at) - hours_to_first_dose
+def _clock_at_zero(session: Session, arms: Arms, hours_per_unit: float) -> float:
+    """The hours from the start of the first dose's day to the study's time 0."""
+    first_dose_at = clock_hours(session.search.first_dose_at or USUAL_FIRST_DOSE_AT)
+    return first_dose_at - first_dose_time(arms) * hours_per_unit
 
 
-def _working_hours(session: Session, arms: Arms) -> WorkingHours | None:
-    clock = clock_at_zero(session, arms)
-    if session.search.working_hours is None or clock is None or session.units.time is None:
-        return None
-    hours_per_unit = HOURS[session.units.time]
-    opens, closes = map(clock_hours, session.search.working_hours)
-    return WorkingHours(
-        day=24 / hours_per_unit,
-        clock_at_zero=clock / hours_per_unit,
-        opens=opens / hours_per_unit,
-        closes=closes / hours_per_unit,
-    )
-
-
-def week_at_zero(session: Session, arms: Arms) -> float | None:
-    """The hours from the start of the first dose's Monday to the study's time 0."""
+def _calendar_limits(session: Session, arms: Arms) -> Iterator[Limit]:
+    if session.units.time is None:
+        return
     search = session.search
-    if search.first_dose_on is None or session.units.time is None:
-        return None
-    clock = clock_hours(search.first_dose_at or USUAL_FIRST_DOSE_AT)
-    hours_to_first_dose = first_dose_time(arms) * HOURS[session.units.time]
-    return 24 * weekday_number(search.first_dose_on) + clock - hours_to_first_dose
-
-
-def _working_days(session: Session, arms: Arms) -> WorkingDays | None:
-    hours = week_at_zero(session, arms)
-    if session.search.working_days is None or hours is None or session.units.time is None:
-        return None
     hours_per_unit = HOURS[session.units.time]
-    return WorkingDays(
-        day=24 / hours_per_unit,
-        week_at_zero=hours / hours_per_unit,
-        days=frozenset(map(weekday_number, session.search.working_days)),
-    )
+    clock = _clock_at_zero(session, arms, hours_per_unit)
+    if search.working_hours and search.first_dose_at:
+        opens, closes = map(clock_hours, search.working_hours)
+        yield WorkingHours(
+            day=24 / hours_per_unit,
+            clock_at_zero=clock / hours_per_unit,
+            opens=opens / hours_per_unit,
+            closes=closes / hours_per_unit,
+        )
+    if search.working_days and search.first_dose_on:
+        hours_since_monday = 24 * weekday_number(search.first_dose_on) + clock
+        yield WorkingDays(
+            day=24 / hours_per_unit,
+            week_at_zero=hours_since_monday / hours_per_unit,
+            days=frozenset(map(weekday_number, search.working_days)),
+        )
 
 
 def _each_limit(session: Session, arms: Arms) -> Iterator[Limit]:
@@ -104,10 +89,7 @@ def _each_limit(session: Session, arms: Arms) -> Iterator[Limit]:
         yield KeptTimes(tuple(sorted(set(search.keep))))
     if search.blocked:
         yield BlockedPeriods(search.blocked)
-    if working_hours := _working_hours(session, arms):
-        yield working_hours
-    if working_days := _working_days(session, arms):
-        yield working_days
+    yield from _calendar_limits(session, arms)
     if search.between_groups == SAME:
         yield SameTimes()
     if search.between_groups == DIFFERENT:

@@ -17,7 +17,6 @@ from sessions.translate.designs import arms_of, earlier_arms
 from sessions.translate.limits import limits_of
 from sessions.units.conversion import HOURS
 
-_MOST_DEFAULT_STEPS = 120
 _HOURS_IN_A_DAY = 24
 
 

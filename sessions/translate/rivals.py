@@ -1,8 +1,8 @@
 """A rival model as a session of its own, with the same designs."""
 
 from engine.study.problem import EXPOSURES, VSS, Problem
+from sessions.schema.formulas import names_used
 from sessions.schema.memo import once_per_session
-from sessions.schema.plain_data import names_used
 from sessions.schema.tables import CUSTOM, EVERYTHING, MODEL_TABLES, Goal, Rival, Session
 from sessions.translate.problem import problem_of
 

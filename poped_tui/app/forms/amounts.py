@@ -1,16 +1,14 @@
 """Reading numbers that may be typed with a unit, and are kept in the field's own."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from engine.expressions.errors import ExpressionError
-from engine.expressions.parser import parse
 from engine.models.parameters import CONCENTRATION
 from engine.study.design import tidy
 from poped_tui.app.forms import typed
 from sessions.english import listing
 from sessions.faults import BadValue, Key
+from sessions.schema.formulas import names_used
 from sessions.schema.tables import Session
 from sessions.units.conversion import conversion, unit_named
 from sessions.units.inference import dimensions_of
@@ -20,21 +18,18 @@ _GRAMS = {"g": 1, "kg": 1000}
 _MICROLITRES = 1e-6
 
 
-def _in_one_of(text: str, sizes: Mapping[str, float], name: str) -> float:
-    value, unit = read_amount(text)
-    if unit is None:
-        return value
-    if unit.lower() not in sizes:
-        raise BadValue(f"{unit} is not a unit of {name}", f"give it in {listing(sizes, 'or')}")
-    return tidy(value * sizes[unit.lower()])
-
-
 def grams(text: str) -> float:
     """
     >>> grams("3.5 kg"), grams("250")
     (3500.0, 250.0)
     """
-    return _in_one_of(text, _GRAMS, "body weight")
+    value, unit = read_amount(text)
+    if unit is None:
+        return value
+    if unit.lower() not in _GRAMS:
+        remedy = f"give it in {listing(_GRAMS, 'or')}"
+        raise BadValue(f"{unit} is not a unit of body weight", remedy)
+    return tidy(value * _GRAMS[unit.lower()])
 
 
 def microlitres(text: str) -> float:
@@ -75,19 +70,11 @@ def level(session: Session, measurement: str, text: str) -> float:
     return read_in_study_units(session, text, dimension, "this measurement")
 
 
-def _names_in(text: str) -> set[str]:
-    """Empty if it is no formula."""
-    try:
-        return set(parse(text).columns)
-    except ExpressionError:
-        return set()
-
-
 def level_or_formula(session: Session, measurement: str, text: str) -> str | float:
     """`2 ng/mL` is a level; `2/V1` and `2 Rtot` are formulas, right or wrong."""
     unit = None
     with suppress(BadValue):
         unit = read_amount(text).unit
-    if unit is None or _names_in(text) or _names_in(unit) & session.parameters.keys():
+    if unit is None or names_used(text) or names_used(unit) & session.parameters.keys():
         return typed.formula(text)
     return level(session, measurement, text)
