@@ -2,18 +2,22 @@
 
 The code is emitted as LLVM instructions from the tree alone: none of the user's text reaches the
 compiler. This takes tens of milliseconds, so nothing is kept on disk and nothing can go stale.
+
+A name may stand for a row of numbers. Whatever depends on it is then a row too, and is computed by
+vector instructions.
 """
 
 import struct
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import llvmlite.binding as llvm
 
 from engine import capacity
 from engine.errors import Resource, TooLarge
-from engine.expressions.tree import Node, walk
+from engine.expressions.tree import Node, containing, walk
 
 _ARGUMENTS = "double %t, ptr %y, ptr %theta, ptr %v, ptr noalias %out"
 _INSTRUCTIONS = {
@@ -24,99 +28,149 @@ _INSTRUCTIONS = {
     "divide": "fdiv",
     "over": "fdiv",
 }
-_CALLEES = {
-    "pow": "llvm.pow.f64",
-    "exp": "llvm.exp.f64",
-    "log": "llvm.log.f64",
-    "sqrt": "llvm.sqrt.f64",
-    "sin": "llvm.sin.f64",
-    "cos": "llvm.cos.f64",
-    "floor": "llvm.floor.f64",
-    "tanh": "tanh",
-}
+_INTRINSICS = ("pow", "exp", "log", "sqrt", "sin", "cos", "floor")
 # Optimising takes more than linear time, so very large models are compiled plainly.
 _OPTIMISE_UP_TO = 6_000
+_NUMBERS_PER_INSTRUCTION = 4
+UNIT_ROW = "unit row"  # in place of an array: a row of zeros, with a one at the position
 
 
 class Slot(NamedTuple):
     """Where a function finds the value of a name."""
 
-    array: str  # y, theta or v
+    array: str  # y, theta, v or `UNIT_ROW`
     position: int
+    is_row: bool = False
 
 
 class NativeFunctions:
     """Functions `void f(double t, double *y, double *theta, double *v, double *out)`.
 
-    Each writes the values of its list of trees to `out`. The name `t` is the first argument, and
-    every other name has a slot. The addresses are valid for as long as this object lives.
+    Each writes the values of its list of trees to `out`, as rows of `width` numbers. The name `t`
+    is the first argument, and every other name has a slot. The addresses are valid for as long as
+    this object lives.
     """
 
-    def __init__(self, functions: Sequence[list[Node]], slots: Mapping[str, Slot]) -> None:
-        size = sum(1 for outputs in functions for _ in walk(outputs))
+    def __init__(
+        self, functions: Sequence[list[Node]], slots: Mapping[str, Slot], width: int = 1
+    ) -> None:
+        writers = [_Writer(outputs, slots, width) for outputs in functions]
+        size = sum(writer.size for writer in writers)
         if size > capacity.COMPILED_OPERATIONS:
             raise TooLarge(Resource.COMPILED_OPERATIONS, size)
-        named = {f"f{index}": outputs for index, outputs in enumerate(functions)}
-        declarations = [_declaration(kind) for kind in _CALLEES]
-        definitions = [_definition(name, outputs, slots) for name, outputs in named.items()]
+        named = {f"f{index}": writer for index, writer in enumerate(writers)}
+        definitions = [writer.definition(name) for name, writer in named.items()]
+        declarations = sorted({line for writer in writers for line in writer.declarations})
         source = "\n".join([*declarations, *definitions])
         self._engine = _compile(source, optimise=size <= _OPTIMISE_UP_TO)
         self.addresses = [self._engine.get_function_address(name) for name in named]
 
 
-def _compile(source: str, *, optimise: bool) -> llvm.ExecutionEngine:
+@cache
+def _processor() -> dict[str, str]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
+    return {"cpu": llvm.get_host_cpu_name(), "features": llvm.get_host_cpu_features().flatten()}
+
+
+def _compile(source: str, *, optimise: bool) -> llvm.ExecutionEngine:
+    processor = _processor()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    machine = target.create_target_machine(opt=1 if optimise else 0, jit=True)
+    machine = target.create_target_machine(**processor, opt=1 if optimise else 0, jit=True)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), machine)
     engine.finalize_object()
     return engine
 
 
-def _declaration(kind: str) -> str:
-    arguments = "double, double" if kind == "pow" else "double"
-    return f"declare double @{_CALLEES[kind]}({arguments})"
+class _Writer:
+    """The instructions of one function."""
 
+    def __init__(self, outputs: list[Node], slots: Mapping[str, Slot], width: int) -> None:
+        self._outputs = outputs
+        self._slots = slots
+        self._width = width
+        self._row_type = f"<{width} x double>"
+        self._nodes = list(walk(outputs))
+        self._rows = containing(
+            outputs, lambda node: node.name in slots and slots[node.name].is_row
+        )
+        self._registers: dict[Node, str] = {}
+        self._repeated: dict[Node, str] = {}  # the rows that hold one number throughout
+        self._lines: list[str] = []
+        self.declarations: set[str] = set()
+        further_instructions = max(width // _NUMBERS_PER_INSTRUCTION - 1, 0)
+        self.size = len(self._nodes) + len(self._rows) * further_instructions
 
-def _definition(name: str, outputs: list[Node], slots: Mapping[str, Slot]) -> str:
-    places = defaultdict(list)
-    for place, node in enumerate(outputs):
-        places[node].append(place)
-    lines = [f"define void @{name}({_ARGUMENTS}) {{"]
-    registers: dict[Node, str] = {}
-    for count, node in enumerate(walk(outputs)):
+    def definition(self, name: str) -> str:
+        places = defaultdict(list)
+        for place, node in enumerate(self._outputs):
+            places[node].append(place * self._width)
+        for node in self._nodes:
+            self._registers[node] = self._value_of(node)
+            for place in places.get(node, ()):
+                address = self._assign(f"getelementptr double, ptr %out, i64 {place}")
+                row = self._as_row(node)
+                self._lines.append(f"store {self._row_type} {row}, ptr {address}, align 8")
+        return "\n".join([f"define void @{name}({_ARGUMENTS}) {{", *self._lines, "ret void", "}"])
+
+    def _assign(self, instruction: str) -> str:
+        register = f"%r{len(self._lines)}"
+        self._lines.append(f"{register} = {instruction}")
+        return register
+
+    def _as_row(self, node: Node) -> str:
+        register = self._registers[node]
+        if node in self._rows:
+            return register
+        if node not in self._repeated:
+            row = self._row_type
+            first = self._assign(f"insertelement {row} undef, double {register}, i32 0")
+            from_first = f"<{self._width} x i32> zeroinitializer"
+            shuffle = f"shufflevector {row} {first}, {row} undef, {from_first}"
+            self._repeated[node] = self._assign(shuffle)
+        return self._repeated[node]
+
+    def _type_and_registers(self, operands: Sequence[Node], is_row: bool) -> tuple[str, list[str]]:
+        if is_row:
+            return self._row_type, [self._as_row(operand) for operand in operands]
+        return "double", [self._registers[operand] for operand in operands]
+
+    def _value_of(self, node: Node) -> str:
+        """A constant, or the register that it has been computed into."""
         if node.kind == "number":
-            registers[node] = "0x" + struct.pack(">d", node.value).hex()
-        elif node.name == "t":
-            registers[node] = "%t"
-        else:
-            registers[node] = f"%r{count}"
-            lines += _computation(node, registers, slots)
-        for place in places.get(node, ()):
-            lines.append(f"%out{place} = getelementptr double, ptr %out, i64 {place}")
-            lines.append(f"store double {registers[node]}, ptr %out{place}")
-    return "\n".join([*lines, "ret void", "}"])
+            return "0x" + struct.pack(">d", node.value).hex()
+        if node.name == "t":
+            return "%t"
+        if node.kind == "name":
+            return self._load(self._slots[node.name])
+        if node.kind == "choose":
+            return self._choice(node)
+        own_type, operands = self._type_and_registers(node.operands, node in self._rows)
+        if node.kind in _INSTRUCTIONS:
+            return self._assign(f"{_INSTRUCTIONS[node.kind]} {own_type} {', '.join(operands)}")
+        callee = node.kind
+        if node.kind in _INTRINSICS:
+            suffix = f"v{self._width}f64" if node in self._rows else "f64"
+            callee = f"llvm.{node.kind}.{suffix}"
+        types = ", ".join(own_type for _ in operands)
+        self.declarations.add(f"declare {own_type} @{callee}({types})")
+        arguments = ", ".join(f"{own_type} {operand}" for operand in operands)
+        return self._assign(f"call {own_type} @{callee}({arguments})")
 
+    def _load(self, slot: Slot) -> str:
+        if slot.array == UNIT_ROW:
+            numbers = (f"double {float(place == slot.position)}" for place in range(self._width))
+            return f"<{', '.join(numbers)}>"
+        address = self._assign(f"getelementptr double, ptr %{slot.array}, i64 {slot.position}")
+        own_type = self._row_type if slot.is_row else "double"
+        return self._assign(f"load {own_type}, ptr {address}, align 8")
 
-def _computation(node: Node, registers: Mapping[Node, str], slots: Mapping[str, Slot]) -> list[str]:
-    """The instructions that put a node's value in its register."""
-    result = registers[node]
-    operands = [registers[operand] for operand in node.operands]
-    if node.kind == "name":
-        slot = slots[node.name]
-        return [
-            f"{result}p = getelementptr double, ptr %{slot.array}, i64 {slot.position}",
-            f"{result} = load double, ptr {result}p",
-        ]
-    if node.kind == "choose":
-        a, b, if_less, otherwise = operands
-        return [
-            f"{result}c = fcmp olt double {a}, {b}",
-            f"{result} = select i1 {result}c, double {if_less}, double {otherwise}",
-        ]
-    if node.kind in _INSTRUCTIONS:
-        left, right = operands
-        return [f"{result} = {_INSTRUCTIONS[node.kind]} double {left}, {right}"]
-    arguments = ", ".join(f"double {operand}" for operand in operands)
-    return [f"{result} = call double @{_CALLEES[node.kind]}({arguments})"]
+    def _choice(self, node: Node) -> str:
+        compared = node.operands[:2]
+        compares_rows = not self._rows.isdisjoint(compared)
+        compared_type, (a, b) = self._type_and_registers(compared, compares_rows)
+        is_less = self._assign(f"fcmp olt {compared_type} {a}, {b}")
+        flag_type = f"<{self._width} x i1>" if compares_rows else "i1"
+        own_type, choices = self._type_and_registers(node.operands[2:], node in self._rows)
+        typed_choices = ", ".join(f"{own_type} {choice}" for choice in choices)
+        return self._assign(f"select {flag_type} {is_less}, {typed_choices}")

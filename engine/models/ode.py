@@ -2,7 +2,6 @@
 
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,20 +10,19 @@ from engine import capacity
 from engine.arrays import Bools, Floats, Ints, magnitudes
 from engine.errors import Cause, Failure, Resource, TooLarge
 from engine.expressions.evaluation import evaluate
-from engine.expressions.extremes import careful, with_alarm
-from engine.expressions.native import NativeFunctions
 from engine.expressions.thresholds import Threshold, thresholds_of
 from engine.expressions.tree import ZERO, Node, names_in
 from engine.kernels.solving import integration
 from engine.kernels.solving.dosing import Event, dosing_of
 from engine.kernels.solving.integration import Outcomes, Sets, empty_outcomes
-from engine.kernels.solving.ode_system import Functions, workspace
+from engine.kernels.solving.ode_system import VALUE, Functions, workspace
 from engine.kernels.solving.step_control import control_of
 from engine.kernels.solving.switches import switches_of
 from engine.models import blame
 from engine.models.events import events_of
+from engine.models.machine_code import MachineCode
 from engine.models.periodic import Interval, find_steady_states
-from engine.models.sensitivities import Sensitivities
+from engine.models.sensitivities import Sensitivities, in_blocks
 from engine.models.system import LATEST_AMOUNT, LATEST_TIME, System
 from engine.models.tolerance import FULL_TOLERANCE
 from engine.study.design import Regimen
@@ -46,11 +44,7 @@ def _runs(chosen: Bools) -> list[slice]:
 
 
 class OdeSolver:
-    """Predictions by numerical integration.
-
-    Most models need neither care for extreme numbers nor a watch for switches. The code for each
-    is compiled when a parameter set first needs it, and runs only for the sets that do.
-    """
+    """Predictions by numerical integration. Each set runs the simplest code that will do."""
 
     accuracy = FULL_TOLERANCE
 
@@ -69,10 +63,9 @@ class OdeSolver:
         self._timed = "t" in names_in(*system.rates)
         self._floors = np.array(floors)
         self._thresholds = _possible(thresholds_of(system.rates, {*system.states, "t"}))
-        trees = Sensitivities(system, parameters, estimated)
-        self._trees = trees
-        functions = [*map(with_alarm, (trees.setup, trees.rates, trees.readouts)), trees.tangent]
-        self._quick_code = NativeFunctions(functions, trees.slots)
+        self._durations = in_blocks(list(system.durations.values()), estimated)
+        self._initials = in_blocks(system.initials, estimated)
+        self._code = MachineCode(Sensitivities(system, parameters, estimated), self._thresholds)
 
     def with_tolerance(self, tolerance: float) -> "OdeSolver":
         """It shares the machine code."""
@@ -80,29 +73,14 @@ class OdeSolver:
         solver.accuracy = tolerance
         return solver
 
-    @cached_property
-    def _careful_code(self) -> NativeFunctions | None:
-        trees = self._trees
-        functions = (trees.setup, trees.rates, trees.readouts, trees.tangent)
-        try:
-            return NativeFunctions([careful(tuple(roots)) for roots in functions], trees.slots)
-        except TooLarge:
-            return None
-
-    @cached_property
-    def _switch_code(self) -> NativeFunctions:
-        gaps = [threshold.gap for threshold in self._thresholds]
-        functions = (self._trees.reading(gaps), self._trees.in_blocks(gaps), self._trees.scales)
-        return NativeFunctions([careful(tuple(roots)) for roots in functions], self._trees.slots)
-
     def solve(
         self, thetas: Floats, doses: Regimen, times: Floats, out: Floats, stop: bytearray
     ) -> dict[int, Failure]:
         """Fill `out[set, readout, block, time]`, and return why each set that failed did so."""
         units = np.ones((len(thetas), self._blocks))
         units[:, 1:] /= magnitudes(thetas[:, self._estimated_columns])
-        durations = self._at_each_set(self._trees.durations, thetas)
-        sets = Sets(thetas, units, durations, starts=np.zeros((len(thetas), 0)))
+        durations = self._at_each_set(self._durations, thetas)
+        sets = Sets(thetas, units, durations, starts=np.zeros((len(thetas), 0, 0)))
         failures = self._refuse_durations(sets, doses)
         earlier = 0
         if steady := tuple(dose for dose in doses if dose.steady and dose.amount):
@@ -160,16 +138,16 @@ class OdeSolver:
         end = np.array([[steady[0].every]], float)
 
         def advance(chosen: Ints, starts: Floats) -> Interval:
-            own = sets.of(chosen)._replace(starts=starts.reshape(len(starts), -1).copy())
+            own = sets.of(chosen)._replace(starts=self._like_y(starts))
             out = np.zeros((len(starts), len(self._floors), self._blocks, 1))
             outcomes = self._run(own, events, end, out, stop)
             return Interval(
-                ends=outcomes.ends.reshape(starts.shape),
-                peaks=outcomes.peaks.reshape(starts.shape),
+                ends=outcomes.ends.mT[:, : self._blocks],
+                peaks=outcomes.peaks.mT[:, : self._blocks],
                 solved=outcomes.statuses == integration.SOLVED,
             )
 
-        initials = self._at_each_set(self._trees.in_blocks(self._system.initials), sets.thetas)
+        initials = self._at_each_set(self._initials, sets.thetas)
         repeats = np.array([state.repeats for state in self._system.equations.states])
         with np.errstate(all="ignore"):
             found = find_steady_states(advance, initials, sets.units, repeats)
@@ -180,16 +158,22 @@ class OdeSolver:
             failures[index] = Failure(
                 Cause.NO_STEADY_STATE, equation=equation, state=self._states[state]
             )
-        return found.y.reshape(len(initials), -1), failures
+        return self._like_y(found.y), failures
+
+    def _like_y(self, blocks: Floats) -> Floats:
+        """From [set, block, state]."""
+        y = np.zeros((len(blocks), len(self._states), self._code.width))
+        y[:, :, : self._blocks] = blocks.mT
+        return y
 
     def _run(
         self, sets: Sets, events: list[Event], times: Floats, out: Floats, stop: bytearray
     ) -> Outcomes:
         """Integrate each set with the code that it needs."""
-        outcomes = empty_outcomes(len(out), len(self._states) * self._blocks)
+        outcomes = empty_outcomes(len(out), len(self._states), self._code.width)
         has_switches = self._has_switches(sets.thetas)
 
-        def integrate(code: NativeFunctions, chosen: Bools) -> None:
+        def integrate(code: Functions, chosen: Bools) -> None:
             for watch in (False, True):
                 for run in _runs(chosen & (has_switches == watch)):
                     self._integrate(
@@ -203,10 +187,10 @@ class OdeSolver:
                         stop=stop,
                     )
 
-        integrate(self._quick_code, np.ones(len(out), bool))
+        integrate(self._code.quick, np.ones(len(out), bool))
         needs_care = ~np.isfinite(out).all(axis=(1, 2, 3))
         needs_care |= outcomes.statuses == integration.NOT_FINITE
-        if needs_care.any() and (careful_code := self._careful_code):
+        if needs_care.any() and (careful_code := self._code.careful):
             integrate(careful_code, needs_care)
         return outcomes
 
@@ -221,7 +205,7 @@ class OdeSolver:
     def _integrate(
         self,
         *,
-        code: NativeFunctions,
+        code: Functions,
         watch: bool,
         sets: Sets,
         events: list[Event],
@@ -234,20 +218,14 @@ class OdeSolver:
         parameters = len(self._parameters)
         work = workspace(states=len(self._states), blocks=blocks, parameters=parameters)
         control = control_of(
-            work,
-            tolerance=self.accuracy,
-            timed=self._timed,
-            floors=self._floors,
-            blocks=blocks,
-            stop=stop,
+            work, tolerance=self.accuracy, timed=self._timed, floors=self._floors, stop=stop
         )
         switches = None
         if watch:
             walls = np.array([threshold.is_wall for threshold in self._thresholds])
-            addresses = self._switch_code.addresses
-            switches = switches_of(addresses, walls, self._estimated_columns, work)
+            switches = switches_of(self._code.switches, walls, self._estimated_columns, work)
         integration.integrate(
-            functions=Functions(*code.addresses),
+            functions=code,
             work=work,
             control=control,
             dosing=dosing_of(events, work),
@@ -274,6 +252,6 @@ class OdeSolver:
         values = self._named(theta)
         if status == integration.NEGATIVE_LAG:
             return Failure(Cause.NEGATIVE_LAG, equation=blame.negative_lag(system, values))
-        values |= dict(zip(self._states, outcomes.ends[index], strict=False))
+        values |= dict(zip(self._states, outcomes.ends[index, :, VALUE], strict=True))
         equation = blame.undefined(system, culprit, values | {"t": np.float64(time)})
         return Failure(Cause.NOT_FINITE, time=time, equation=equation)

@@ -3,9 +3,10 @@
 from functools import cached_property
 
 from engine.expressions.derivative import differentiate, gradient
-from engine.expressions.native import Slot
+from engine.expressions.native import UNIT_ROW, Slot
 from engine.expressions.tree import (
     ONE,
+    ZERO,
     Node,
     absolute,
     choose,
@@ -15,11 +16,11 @@ from engine.expressions.tree import (
     symbol,
     walk,
 )
+from engine.kernels.solving import ode_system
+from engine.kernels.solving.lanes import padded
 from engine.models.system import CONCENTRATION, LATEST_AMOUNT, LATEST_TIME, System
 
-
-def _sensitivity(state: str, parameter: str) -> str:
-    return f"d {state}/d {parameter}"
+_VALUE_LANE = symbol("the lane of the value")
 
 
 def along(name: str) -> Node:
@@ -27,76 +28,64 @@ def along(name: str) -> Node:
     return symbol(f"along {name}")
 
 
+def in_blocks(trees: list[Node], estimated: tuple[str, ...]) -> list[Node]:
+    """Trees that use no state, and then their derivatives by each parameter in turn."""
+    blocks = [trees, *(differentiate(trees, {name: ONE}) for name in estimated)]
+    return [tree for block in blocks for tree in block]
+
+
+def readouts_of(system: System) -> list[Node]:
+    filled_in = {CONCENTRATION: system.concentration}
+    return [substitute(tree, filled_in) for tree in system.readouts.values()]
+
+
 class Sensitivities:
-    """Trees for the functions that the integrator calls, laid out in blocks like its vector y."""
+    """Trees for the functions that the integrator calls.
+
+    Like its y, they give a row for each value: itself, and then its derivatives. The chain rule is
+    the same for every parameter, so one tree over rows stands for them all.
+    """
 
     def __init__(
         self, system: System, parameters: tuple[str, ...], estimated: tuple[str, ...]
     ) -> None:
         self._system = system
-        self._directions = [self._direction_of(name) for name in estimated]
-        states = system.states
-        y = [*states, *(_sensitivity(state, name) for name in estimated for state in states)]
-        v = [along(name).name for name in (*states, "t")]
+        self.width = padded(1 + len(estimated))
         self.slots = {
-            name: Slot(array, index)
-            for array, names in (
-                ("theta", (*parameters, LATEST_AMOUNT, LATEST_TIME)),
-                ("y", y),
-                ("v", v),
-            )
-            for index, name in enumerate(names)
+            _VALUE_LANE.name: Slot(UNIT_ROW, ode_system.VALUE, is_row=True),
+            LATEST_AMOUNT: Slot("theta", ode_system.LATEST_AMOUNT),
+            LATEST_TIME: Slot("theta", ode_system.LATEST_TIME),
         }
+        for place, name in enumerate(parameters, start=ode_system.FIRST_PARAMETER):
+            self.slots[name] = Slot("theta", place)
+        for place, name in enumerate(system.states):
+            self.slots[name] = Slot("y", place * self.width)
+        for place, name in enumerate((*system.states, "t")):
+            self.slots[along(name).name] = Slot("v", place * self.width)
 
-    def _direction_of(self, parameter: str) -> dict[str, Node]:
-        """How every name changes with a parameter.
+        rows = {name: Slot(UNIT_ROW, block) for block, name in enumerate(estimated, start=1)}
+        if estimated:
+            rows |= {state: self.slots[state] for state in system.states}
+        self._derivatives = {name: symbol(f"the derivatives of {name}") for name in rows}
+        for name, slot in rows.items():
+            self.slots[self._derivatives[name].name] = slot._replace(is_row=True)
 
-        Leaving out the states that it cannot reach keeps zeros out of the code.
-        """
-        system = self._system
-        reached = {parameter}
-        if parameter in names_in(*system.durations.values()):  # any state may get such a dose
-            reached |= set(system.states)
-        while more := {state for state, used in self._inputs.items() if used & reached} - reached:
-            reached |= more
-        direction = {state: symbol(_sensitivity(state, parameter)) for state in reached}
-        return direction | {parameter: ONE}
-
-    @cached_property
-    def _inputs(self) -> dict[str, set[str]]:
-        """The names that act on each state, if only by moving a switch."""
-        system = self._system
-        parts = zip(system.rates, system.initials, system.fractions, system.lags, strict=True)
-        inputs = {state: names_in(*own) for state, own in zip(system.states, parts, strict=True)}
-        for state in system.equations.states:
-            if state.passes_to:
-                inputs[state.passes_to].add(state.name)
-        return inputs
-
-    def in_blocks(self, trees: list[Node]) -> list[Node]:
-        """The trees, and then their derivatives by each parameter in turn."""
-        blocks = [trees, *(differentiate(trees, direction) for direction in self._directions)]
-        return [tree for block in blocks for tree in block]
+    def as_rows(self, trees: list[Node]) -> list[Node]:
+        pairs = zip(trees, differentiate(trees, self._derivatives), strict=True)
+        return [choose(ZERO, _VALUE_LANE, value, derivatives) for value, derivatives in pairs]
 
     @cached_property
     def setup(self) -> list[Node]:
         system = self._system
-        parts = (system.initials, system.fractions, system.lags)
-        return [tree for part in parts for tree in self.in_blocks(part)]
-
-    @cached_property
-    def durations(self) -> list[Node]:
-        return self.in_blocks(list(self._system.durations.values()))
+        return self.as_rows([*system.initials, *system.fractions, *system.lags])
 
     @cached_property
     def rates(self) -> list[Node]:
-        return self.in_blocks(self._system.rates)
+        return self.as_rows(self._system.rates)
 
     @cached_property
     def readouts(self) -> list[Node]:
-        system = self._system
-        filled_in = {CONCENTRATION: system.concentration}
-        return self.in_blocks([substitute(tree, filled_in) for tree in system.readouts.values()])
+        return self.as_rows(readouts_of(self._system))
 
     @cached_property
     def tangent(self) -> list[Node]:

@@ -10,13 +10,14 @@ from engine.kernels.compiling.native_calls import call_native
 from engine.kernels.solving.ode_system import (
     LATEST_AMOUNT,
     LATEST_TIME,
+    VALUE,
     Functions,
     Workspace,
-    add_scaled,
     clear,
-    copy_into,
+    move_values,
     rates_at,
 )
+from engine.kernels.solving.vectors import copy_into, set_zero
 
 # The rows of `Dosing.setup`.
 INITIAL, FRACTION, LAG = range(3)
@@ -66,7 +67,7 @@ def dosing_of(events: list[Event], work: Workspace) -> Dosing:
         formulas=np.array([event.formula for event in events], np.int64),
         due=np.zeros(len(events)),
         order=np.zeros(len(events), np.int64),
-        setup=np.zeros((LAG + 1, work.y.size)),
+        setup=np.zeros((LAG + 1, *work.y.shape)),
         infusions_running=np.zeros(work.states),
     )
 
@@ -75,7 +76,7 @@ def dosing_of(events: list[Event], work: Workspace) -> Dosing:
 def start_undosed(functions: Functions, work: Workspace, dosing: Dosing) -> None:
     call_native(functions.setup, 0.0, work.y, work.theta, work.y, dosing.setup)
     copy_into(work.y, dosing.setup[INITIAL])
-    clear(work.inflow)
+    set_zero(work.inflow)
     clear(dosing.infusions_running)
 
 
@@ -84,7 +85,7 @@ def _delay(dosing: Dosing, durations: Floats, event: int, block: int) -> float:
     """From an event's time until it is due, or in a later block the derivative of that."""
     if dosing.states[event] == NO_STATE:
         return 0.0
-    delay = dosing.setup[LAG, block * dosing.infusions_running.size + dosing.states[event]]
+    delay = dosing.setup[LAG, dosing.states[event], block]
     if dosing.formulas[event] != NO_FORMULA and dosing.rate_changes[event] < 0:
         delay += durations[block, dosing.formulas[event]]
     return delay
@@ -97,7 +98,7 @@ def schedule(dosing: Dosing, durations: Floats) -> bool:
     They arrive nearly sorted, which suits insertion.
     """
     for event in range(dosing.due.size):
-        lag = _delay(dosing, durations, event, 0)
+        lag = _delay(dosing, durations, event, VALUE)
         if not lag >= 0:
             return False
         dosing.due[event] = dosing.times[event] + lag
@@ -117,15 +118,14 @@ def _change_infusion(work: Workspace, dosing: Dosing, durations: Floats, event: 
     rate = dosing.rate_changes[event]
     dosing.infusions_running[target] += 1.0 if rate > 0 else -1.0
     if formula != NO_FORMULA:
-        rate /= durations[0, formula]
-    for block in range(durations.shape[0]):
-        at = block * work.states + target
-        work.inflow[at] += rate * dosing.setup[FRACTION, block * work.states + state]
+        rate /= durations[VALUE, formula]
+    for block in range(work.blocks):
+        work.inflow[target, block] += rate * dosing.setup[FRACTION, state, block]
         if formula != NO_FORMULA and block > 0:
-            lengthening = durations[block, formula] / durations[0, formula]
-            work.inflow[at] -= rate * dosing.setup[FRACTION, state] * lengthening
+            lengthening = durations[block, formula] / durations[VALUE, formula]
+            work.inflow[target, block] -= rate * dosing.setup[FRACTION, state, VALUE] * lengthening
         if dosing.infusions_running[target] == 0:
-            work.inflow[at] = 0.0  # not what rounding leaves of the sum
+            work.inflow[target, block] = 0.0  # not what rounding leaves of the sum
 
 
 @helper
@@ -140,11 +140,11 @@ def _rates_just_after(functions: Functions, work: Workspace, t: float, out: Floa
     copy_into(work.point, work.y)
     copy_into(out, at_once)
     for _ in range(min(work.states, _LONGEST_CHAIN)):
-        add_scaled(work.point[: work.states], _INSTANT, out)
+        move_values(work.point, _INSTANT, out)
         rates_at(functions, work, t, work.point, out)
     for state in range(work.states):
-        if at_once[state] != 0:
-            work.point[state] = work.y[state]
+        if at_once[state, VALUE] != 0:
+            work.point[state, VALUE] = work.y[state, VALUE]
     rates_at(functions, work, t, work.point, out)
 
 
@@ -162,24 +162,24 @@ def give(
         work.theta[LATEST_AMOUNT] = dosing.amounts[event]
         work.theta[LATEST_TIME] = dosing.times[event]
         return
-    drop = work.stages[0]
-    rates_at(functions, work, t, work.y, drop)
+    rates_before = work.stages[0]
+    rates_at(functions, work, t, work.y, rates_before)
     if dosing.rate_changes[event] != 0:
         _change_infusion(work, dosing, durations, event)
     if dosing.due[event] < 0:
         return
-    for first in range(0, work.y.size, work.states):
-        entering = dosing.amounts[event] * dosing.setup[FRACTION, first + state]
-        work.y[first + dosing.targets[event]] += entering
+    for block in range(work.blocks):
+        entering = dosing.amounts[event] * dosing.setup[FRACTION, state, block]
+        work.y[dosing.targets[event], block] += entering
 
-    is_drop_known = False
-    for block in range(1, durations.shape[0]):
+    rates_after = work.stages[1]
+    are_rates_known = False
+    for block in range(1, work.blocks):
         delay = _delay(dosing, durations, event, block)
         if delay == 0:
             continue
-        if not is_drop_known:
-            rates_after = work.stages[1]
+        if not are_rates_known:
             _rates_just_after(functions, work, t, rates_after)
-            add_scaled(drop, -1.0, rates_after)
-            is_drop_known = True
-        add_scaled(work.y[block * work.states : (block + 1) * work.states], delay, drop)
+            are_rates_known = True
+        for moved in range(work.states):
+            work.y[moved, block] += delay * (rates_before[moved, VALUE] - rates_after[moved, VALUE])

@@ -11,14 +11,14 @@ from engine.kernels.solving.dosing import Dosing, give, schedule, start_undosed
 from engine.kernels.solving.ode_system import (
     AT_END,
     AT_START,
+    FIRST_PARAMETER,
     Functions,
     Workspace,
     clear,
-    copy_into,
     rates_at,
     update_jacobian,
 )
-from engine.kernels.solving.rosenbrock import has_lost_stiffness, stiff_step
+from engine.kernels.solving.rosenbrock import drop_rounding, has_lost_stiffness, stiff_step
 from engine.kernels.solving.runge_kutta import explicit_step
 from engine.kernels.solving.sampling import Samples, record_until, record_within_step
 from engine.kernels.solving.step_control import (
@@ -26,6 +26,7 @@ from engine.kernels.solving.step_control import (
     error_ratio,
     fastest_state,
     is_stiff,
+    note_peaks,
     rounding_noise,
     step_growth,
     tail_depth,
@@ -43,6 +44,7 @@ from engine.kernels.solving.switches import (
     time_to_switch,
 )
 from engine.kernels.solving.undefined import ALL_FINITE, find_undefined, first_undefined, nudge
+from engine.kernels.solving.vectors import copy_into, set_zero
 from engine.study.design import SAME_INSTANT
 
 SOLVED, NOT_FINITE, TOO_MANY_STEPS, NEGATIVE_LAG, STOPPED, CHATTERS, TOO_ABRUPT = range(7)
@@ -72,7 +74,7 @@ class Sets(NamedTuple):
     thetas: Floats  # [set, parameter]
     units: Floats  # [set, block]: 1, then 1/|θ| of each estimated parameter
     durations: Floats  # [set, block, formula]
-    starts: Floats  # [set, y] in place of the initial values; or [set, 0]
+    starts: Floats  # [set, y] in place of the initial values; or [set, 0, 0]
 
     def of(self, chosen: slice | Ints) -> "Sets":
         return Sets(*(column[chosen] for column in self))
@@ -98,22 +100,21 @@ class Outcomes(NamedTuple):
         )
 
 
-def empty_outcomes(sets: int, size: int) -> Outcomes:
+def empty_outcomes(sets: int, states: int, width: int) -> Outcomes:
     return Outcomes(
         statuses=np.zeros(sets, np.int64),
         times=np.zeros(sets),
         culprits=np.zeros(sets, np.int64),
-        ends=np.zeros((sets, size)),
-        peaks=np.zeros((sets, size)),
+        ends=np.zeros((sets, states, width)),
+        peaks=np.zeros((sets, states, width)),
     )
 
 
 @helper
 def _accept(work: Workspace, control: Control) -> None:
-    for at in range(work.y.size):
-        work.y[at] = work.trial[at]
-        work.stages[AT_START, at] = work.stages[AT_END, at]
-        control.peaks[at] = max(control.peaks[at], abs(work.y[at]))
+    copy_into(work.y, work.trial)
+    copy_into(work.stages[AT_START], work.stages[AT_END])
+    note_peaks(work, control)
 
 
 @helper
@@ -155,7 +156,7 @@ def _advance(
     last_hop = -math.inf
 
     _refresh(functions, work, t, stiff)
-    if span > 1e-14 * end and first_undefined(work.stages[AT_START]) != ALL_FINITE:
+    if span > 1e-14 * end and first_undefined(work, work.stages[AT_START]) != ALL_FINITE:
         first_wait = min(end, times[min(sample, times.size - 1)]) - t
         t = nudge(functions, work, t, 1e-10 * first_wait + 1e-14 * t)
         if math.isnan(t):
@@ -209,7 +210,7 @@ def _advance(
 
         if switches is not None:
             if stiff:
-                rates_at(functions, work, t + step, work.trial, work.stages[AT_END])
+                drop_rounding(work)
             share, switch = share_before_switch(switches, work, t, step, horizon)
             if stiff and share == 1 and has_lost_stiffness(functions, work, t, step):
                 share = 0.5
@@ -221,7 +222,7 @@ def _advance(
 
         is_starting = switches is None and step <= 1e-8 * span  # a switch needs such steps too
         ratio = error_ratio(work, control, depth, noise, is_starting)
-        growth = step_growth(ratio, stiff)
+        growth = step_growth(ratio)
         if not ratio <= 1:
             undefined += math.isnan(ratio)
             if step > shortest:
@@ -268,7 +269,7 @@ def _solve_set(
     durations: Floats,
     samples: Samples,
 ) -> Progress:
-    clear(control.peaks)
+    set_zero(control.peaks)
     clear(control.readout_peaks)
     if not schedule(dosing, durations):
         return Progress(NEGATIVE_LAG, 0.0, 0, _NO_SWITCH)
@@ -317,10 +318,12 @@ def integrate(
     """
     for set_index in range(sets.thetas.shape[0]):
         clear(work.theta)
-        copy_into(work.theta[: sets.thetas.shape[1]], sets.thetas[set_index])
-        copy_into(control.units, sets.units[set_index])
+        for parameter in range(sets.thetas.shape[1]):
+            work.theta[FIRST_PARAMETER + parameter] = sets.thetas[set_index, parameter]
+        for block in range(work.blocks):
+            control.units[block] = sets.units[set_index, block]
         start_undosed(functions, work, dosing)
-        copy_into(work.y[: sets.starts.shape[1]], sets.starts[set_index])
+        copy_into(work.y, sets.starts[set_index])
         samples = Samples(times[set_index % times.shape[0]], out[set_index])
         durations = sets.durations[set_index]
         progress = _solve_set(functions, work, control, dosing, switches, durations, samples)

@@ -1,9 +1,9 @@
 """What the ODE steppers share.
 
-The vector y is made of *blocks*: the states, then their derivatives by each estimated parameter.
+The solution y is [state, block]. A state's *blocks* are its value, and then its derivative by each
+estimated parameter. Zeros pad them to whole lanes, so that one instruction serves many.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +11,16 @@ import numpy as np
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
 from engine.kernels.compiling.native_calls import call_native
+from engine.kernels.solving.lanes import aligned_zeros, padded
+from engine.kernels.solving.vectors import add_scaled
 
-# The rows of `Workspace.stages` in which an explicit step has the rates at its two ends.
+VALUE = 0  # the first block
+# The rows of `Workspace.stages` in which a step has the rates at its two ends.
 AT_START = 0
 AT_END = 6
-# The places in `Workspace.theta`, after the parameters, that tell of the latest dose.
-LATEST_AMOUNT = -2
-LATEST_TIME = -1
+STIFF_STAGES = 8
+# The places in `Workspace.theta`, before the parameters, that tell of the latest dose.
+LATEST_AMOUNT, LATEST_TIME, FIRST_PARAMETER = range(3)
 
 
 class Functions(NamedTuple):
@@ -33,64 +36,75 @@ class Workspace(NamedTuple):
     """One integration's data and scratch space."""
 
     states: int
+    blocks: int  # without the padding
     theta: Floats
     y: Floats
     inflow: Floats  # running infusions, laid out like y
     trial: Floats  # y at the end of the step being tried
     error: Floats  # the estimated error of `trial`
     point: Floats  # y somewhere within the step
-    stages: Floats  # [stage, y]
-    jacobian: Floats  # [state or time, y]
-    matrix: Floats  # [state, state]
-    direction: Floats  # [state or time]
+    stages: Floats  # [stage, y]: the rates within an explicit step
+    increments: Floats  # [stage, y]: the parts of a stiff step
+    tangents: Floats  # [state or time, y]: how the rates of the sensitivities change with each
+    jacobian: Floats  # [state, state]: how a state's rate changes with each
+    inverse: Floats  # [state, state]
+    direction: Floats  # [state or time, block]
+    weights: Floats  # [state or stage]
 
 
 def workspace(*, states: int, blocks: int, parameters: int) -> Workspace:
-    size = states * blocks
+    width = padded(blocks)
+    y, inflow, trial, error, point = aligned_zeros(5, states, width)
     return Workspace(
         states=states,
-        theta=np.zeros(parameters - LATEST_AMOUNT),
-        y=np.zeros(size),
-        inflow=np.zeros(size),
-        trial=np.zeros(size),
-        error=np.zeros(size),
-        point=np.zeros(size),
-        stages=np.zeros((AT_END + 1, size)),
-        jacobian=np.zeros((states + 1, size)),
-        matrix=np.zeros((states, states)),
-        direction=np.zeros(states + 1),
+        blocks=blocks,
+        theta=np.zeros(FIRST_PARAMETER + parameters),
+        y=y,
+        inflow=inflow,
+        trial=trial,
+        error=error,
+        point=point,
+        stages=aligned_zeros(AT_END + 1, states, width),
+        increments=aligned_zeros(STIFF_STAGES, states, width),
+        tangents=aligned_zeros(states + 1, states, width),
+        jacobian=np.zeros((states, states)),
+        inverse=np.zeros((states, states)),
+        direction=np.zeros((states + 1, width)),
+        weights=np.zeros(max(states, AT_END + 1)),
     )
 
 
 @helper
 def rates_at(functions: Functions, work: Workspace, t: float, y: Floats, out: Floats) -> None:
     call_native(functions.rates, t, y, work.theta, y, out)
-    for at in range(out.size):
-        out[at] += work.inflow[at]
+    add_scaled(out, 1.0, work.inflow)
+
+
+@helper
+def tangent_at(
+    functions: Functions, work: Workspace, t: float, y: Floats, along: int, out: Floats
+) -> None:
+    """How the rates change with one state, or with time, which comes after the last."""
+    work.direction[along, VALUE] = 1.0
+    call_native(functions.tangent, t, y, work.theta, work.direction, out)
+    work.direction[along, VALUE] = 0.0
 
 
 @helper
 def update_jacobian(functions: Functions, work: Workspace, t: float) -> None:
-    for column in range(work.direction.size):
-        work.direction[column] = 1.0
-        call_native(functions.tangent, t, work.y, work.theta, work.direction, work.jacobian[column])
-        work.direction[column] = 0.0
-        # The slope of C·ln C is infinite at zero, where a placebo stays.
-        for at in range(work.y.size):
-            if not math.isfinite(work.jacobian[column, at]):
-                work.jacobian[column, at] = 0.0
+    for along in range(work.states + 1):
+        tangent_at(functions, work, t, work.y, along, work.tangents[along])
+    for along in range(work.states):
+        for state in range(work.states):
+            work.jacobian[state, along] = work.tangents[along, state, VALUE]
+            work.tangents[along, state, VALUE] = 0.0
 
 
 @helper
-def add_scaled(target: Floats, factor: float, source: Floats) -> None:
-    for at in range(target.size):
-        target[at] += factor * source[at]
-
-
-@helper
-def copy_into(target: Floats, source: Floats) -> None:
-    for at in range(target.size):
-        target[at] = source[at]
+def move_values(y: Floats, duration: float, rates: Floats) -> None:
+    """Follow the rates in a straight line, and leave the sensitivities as they are."""
+    for state in range(y.shape[0]):
+        y[state, VALUE] += duration * rates[state, VALUE]
 
 
 @helper

@@ -1,107 +1,129 @@
-"""The Rosenbrock method RODAS of Hairer and Wanner: order 4, L-stable, with an embedded order 3."""
+"""Steinebach's Rosenbrock method Rodas5P: order 5, L-stable, with an embedded order 4."""
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
-from engine.kernels.compiling.native_calls import call_native
-from engine.kernels.solving.ode_system import Functions, Workspace, add_scaled, copy_into, rates_at
+from engine.kernels.solving.ode_system import (
+    AT_END,
+    AT_START,
+    STIFF_STAGES,
+    VALUE,
+    Functions,
+    Workspace,
+    rates_at,
+    tangent_at,
+)
+from engine.kernels.solving.vectors import add_scaled, combine, copy_into, multiply
 
-_STAGES = 6
-_GAMMA = 0.25
-_NODES = np.array([0.0, 0.386, 0.21, 0.63, 1.0, 1.0])
-_TIME_TERMS = np.array([0.25, -0.1043, 0.1035, -0.0362, 0.0, 0.0])
-_POSITIONS = np.array(
-    [
-        [0, 0, 0, 0, 0],
-        [1.544, 0, 0, 0, 0],
-        [0.9466785280815826, 0.2557011698983284, 0, 0, 0],
-        [3.314825187068521, 2.896124015972201, 0.9986419139977817, 0, 0],
-        [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 0],
-        [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895, 1],
-    ]
+
+def _below_the_diagonal(*rows: list[float]) -> Floats:
+    return np.array([row + [0] * (STIFF_STAGES - len(row)) for row in ([], *rows)], float)
+
+
+_ROUNDING = 1e-15  # as a share of a state
+_GAMMA = 0.21193756319429014
+_NODES = np.array(
+    [0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664, 1, 1, 1]
 )
-_COUPLINGS = np.array(
-    [
-        [0, 0, 0, 0, 0],
-        [-5.6688, 0, 0, 0, 0],
-        [-2.430093356833875, -0.2063599157091915, 0, 0, 0],
-        [-0.1073529058151375, -9.594562251023355, -20.47028614809616, 0, 0],
-        [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616, 0],
-        [
-            8.083246795921522,
-            -7.981132988064893,
-            -31.52159432874371,
-            16.31930543123136,
-            -6.058818238834054,
-        ],
-    ]
+_TIME_TERMS = np.array(
+    [_GAMMA, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069]
 )
+# fmt: off
+_TO_THE_END = [
+    -7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256,
+    0.030198172008377946,
+]
+_POSITIONS = _below_the_diagonal(
+    [3.0],
+    [2.849394379747939, 0.45842242204463923],
+    [-6.954028509809101, 2.489845061869568, -10.358996098473584],
+    [2.8029986275628964, 0.5072464736228206, -0.3988312541770524, -0.04721187230404641],
+    _TO_THE_END,
+    [*_TO_THE_END, 1],
+    [*_TO_THE_END, 1, 1],
+)
+_COUPLINGS = _below_the_diagonal(
+    [-14.155112264123755],
+    [-17.97296035885952, -2.859693295451294],
+    [147.12150275711716, -1.41221402718213, 71.68940251302358],
+    [165.43517024871676, -0.4592823456491126, 42.90938336958603, -5.961986721573306],
+    [24.854864614690072, -3.0009227002832186, 47.4931110020768, 5.5814197821558125,
+     -0.6610691825249471],
+    [30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783,
+     -19.097331116725623, -28.087943162872662],
+    [37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047,
+     -40.06618937091002, -54.66780262877968, -9.48861652309627],
+)
+# fmt: on
 
 
 @helper
-def _factorise(work: Workspace, h: float) -> None:
-    """LU of I/(γh) − J, with reciprocal pivots.
+def _invert(work: Workspace, h: float) -> None:
+    """I/(γh) − J, by Gauss-Jordan elimination in place.
 
     Row swaps would mix states of very different size. None are needed: a poor pivot fails the
     error test, and a smaller step makes the diagonal dominant.
     """
-    lu = work.matrix
-    n = work.states
-    for i in range(n):
-        for j in range(n):
-            lu[i, j] = -work.jacobian[j, i]
-        lu[i, i] += 1 / (_GAMMA * h)
-    for pivot in range(n):
-        lu[pivot, pivot] = 1 / lu[pivot, pivot]
-        for i in range(pivot + 1, n):
-            lu[i, pivot] *= lu[pivot, pivot]
-            for j in range(pivot + 1, n):
-                lu[i, j] -= lu[i, pivot] * lu[pivot, j]
+    matrix = work.inverse
+    for row in range(work.states):
+        for column in range(work.states):
+            matrix[row, column] = -work.jacobian[row, column]
+        matrix[row, row] += 1 / (_GAMMA * h)
+    for pivot in range(work.states):
+        reciprocal = 1 / matrix[pivot, pivot]
+        matrix[pivot, pivot] = 1.0
+        for column in range(work.states):
+            matrix[pivot, column] *= reciprocal
+        for row in range(work.states):
+            factor = matrix[row, pivot]
+            if row != pivot and factor != 0:
+                matrix[row, pivot] = 0.0
+                for column in range(work.states):
+                    matrix[row, column] -= factor * matrix[pivot, column]
 
 
 @helper
-def _solve(work: Workspace, b: Floats) -> None:
-    """Solve in place, by forward and back substitution in each block.
+def _solve(work: Workspace, right_side: Floats, out: Floats) -> None:
+    """The full Jacobian is block triangular with J all along its diagonal.
 
-    The full Jacobian is block triangular with J all along its diagonal, so one LU serves every
-    parameter. The states' block is solved first, and feeds the others.
+    So one inverse serves every parameter. The values are solved first, and feed the other blocks.
     """
-    lu = work.matrix
-    n = work.states
-    for first in range(0, b.size, n):
-        for i in range(n):
-            total = b[first + i]
-            for j in range(i):
-                total -= lu[i, j] * b[first + j]
-            b[first + i] = total
-        for i in range(n - 1, -1, -1):
-            total = b[first + i]
-            for j in range(i + 1, n):
-                total -= lu[i, j] * b[first + j]
-            b[first + i] = total * lu[i, i]
-        if first == 0:
-            for j in range(n):
-                add_scaled(b[n:], b[j], work.jacobian[j][n:])
+    for row in range(work.states):
+        total = 0.0
+        for column in range(work.states):
+            total += work.inverse[row, column] * right_side[column, VALUE]
+        work.weights[row] = total
+    combine(right_side, right_side, 1.0, work.weights, work.tangents, work.states)
+    multiply(out, work.inverse, right_side)
 
 
 @helper
 def stiff_step(functions: Functions, work: Workspace, t: float, h: float) -> None:
-    """From `y` and its Jacobian, fill `trial` and `error`."""
-    by_time = work.jacobian[work.states]
-    _factorise(work, h)
-    for stage in range(_STAGES):
-        k = work.stages[stage]
-        copy_into(work.trial, work.y)
-        for earlier in range(stage):
-            add_scaled(work.trial, _POSITIONS[stage, earlier], work.stages[earlier])
-        rates_at(functions, work, t + _NODES[stage] * h, work.trial, k)
-        add_scaled(k, h * _TIME_TERMS[stage], by_time)
-        for earlier in range(stage):
-            add_scaled(k, _COUPLINGS[stage, earlier] / h, work.stages[earlier])
-        _solve(work, k)
-    copy_into(work.error, work.stages[_STAGES - 1])
+    """Like `explicit_step`, given the Jacobian at y too."""
+    right_side = work.point
+    _invert(work, h)
+    copy_into(right_side, work.stages[AT_START])
+    for stage in range(STIFF_STAGES):
+        if stage > 0:
+            combine(work.trial, work.y, 1.0, _POSITIONS[stage], work.increments, stage)
+            rates_at(functions, work, t + _NODES[stage] * h, work.trial, right_side)
+            combine(right_side, right_side, 1 / h, _COUPLINGS[stage], work.increments, stage)
+        if stage < _TIME_TERMS.size:
+            add_scaled(right_side, h * _TIME_TERMS[stage], work.tangents[work.states])
+        _solve(work, right_side, work.increments[stage])
+    copy_into(work.error, work.increments[STIFF_STAGES - 1])
     add_scaled(work.trial, 1.0, work.error)
+    rates_at(functions, work, t + h, work.trial, work.stages[AT_END])
+
+
+@helper
+def drop_rounding(work: Workspace) -> None:
+    """From the rates `AT_END`, where a state at rest would seem to be heading for a switch."""
+    for state in range(work.states):
+        noise = _ROUNDING * abs(work.trial[state, VALUE]) * -work.jacobian[state, state]
+        if abs(work.stages[AT_END, state, VALUE]) < noise:
+            work.stages[AT_END, state, VALUE] = 0.0
 
 
 @helper
@@ -113,12 +135,9 @@ def has_lost_stiffness(functions: Functions, work: Workspace, t: float, h: float
     """
     for state in range(work.states):
         damping = -work.jacobian[state, state]
-        if h * damping > 1:
-            work.direction[state] = 1.0
-            call_native(
-                functions.tangent, t + h, work.trial, work.theta, work.direction, work.point
-            )
-            work.direction[state] = 0.0
-            if -work.point[state] < damping / 2:
+        change = work.trial[state, VALUE] - work.y[state, VALUE]
+        if h * damping > 1 and abs(change) > _ROUNDING * abs(work.y[state, VALUE]):
+            tangent_at(functions, work, t + h, work.trial, state, work.point)
+            if -work.point[state, VALUE] < damping / 2:
                 return True
     return False

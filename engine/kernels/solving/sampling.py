@@ -28,9 +28,9 @@ def _record(
 ) -> None:
     call_native(functions.readouts, samples.times[sample], y, work.theta, y, control.readouts)
     readouts, blocks, _ = samples.out.shape
-    for block in range(blocks):
-        for readout in range(readouts):
-            samples.out[readout, block, sample] = control.readouts[block * readouts + readout]
+    for readout in range(readouts):
+        for block in range(blocks):
+            samples.out[readout, block, sample] = control.readouts[readout, block]
 
 
 @helper

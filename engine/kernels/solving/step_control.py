@@ -8,9 +8,20 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.kernels.compiling.jit import helper
 from engine.kernels.compiling.native_calls import call_native
-from engine.kernels.solving.ode_system import AT_START, Functions, Workspace, update_jacobian
+from engine.kernels.solving.lanes import (
+    LANES,
+    aligned_zeros,
+    all_equal,
+    divide,
+    larger_size,
+    load,
+    multiply_add,
+    store,
+)
+from engine.kernels.solving.ode_system import AT_START, VALUE, Functions, Workspace, update_jacobian
 
 _DEEPEST_TAIL = 1e-12  # as a share of the peak
+_ORDER = 5  # of both methods
 _LEAST_GROWTH = 0.2
 _MOST_GROWTH = 6.0
 
@@ -26,24 +37,25 @@ class Control(NamedTuple):
     peaks: Floats  # [y]: the largest size so far
     least_sizes: Floats  # [state]: accuracy need not stay relative below this
     readout_peaks: Floats  # [readout]
-    readouts: Floats  # [block × readout]
-    sizes: Floats  # [y]
+    readouts: Floats  # [readout, block]
+    ratios: Floats  # [lane]
 
 
 def control_of(
-    work: Workspace, *, tolerance: float, timed: bool, floors: Floats, blocks: int, stop: bytearray
+    work: Workspace, *, tolerance: float, timed: bool, floors: Floats, stop: bytearray
 ) -> Control:
+    _, width = work.y.shape
     return Control(
         tolerance=tolerance,
         timed=timed,
         floors=floors,
         stop=np.frombuffer(stop, np.uint8),
-        units=np.zeros(blocks),
-        peaks=np.zeros(work.y.size),
+        units=np.zeros(width),
+        peaks=aligned_zeros(*work.y.shape),
         least_sizes=np.zeros(work.states),
         readout_peaks=np.zeros(len(floors)),
-        readouts=np.zeros(blocks * len(floors)),
-        sizes=np.zeros(work.y.size),
+        readouts=np.zeros((len(floors), width)),
+        ratios=np.zeros(LANES),
     )
 
 
@@ -53,7 +65,7 @@ def tail_depth(functions: Functions, work: Workspace, control: Control, t: float
     call_native(functions.readouts, t, work.y, work.theta, work.y, control.readouts)
     depth = 1.0
     for readout in range(control.floors.size):
-        size = abs(control.readouts[readout])
+        size = abs(control.readouts[readout, VALUE])
         if size > control.readout_peaks[readout]:
             control.readout_peaks[readout] = size
         peak = control.readout_peaks[readout]
@@ -68,33 +80,47 @@ def error_ratio(
     work: Workspace, control: Control, depth: float, noise: float, is_starting: bool
 ) -> float:
     """The largest error of the step over what is allowed; NaN if anything is not finite."""
-    sizes = control.sizes
-    for at in range(sizes.size):
-        sizes[at] = max(abs(work.y[at]), abs(work.trial[at])) + 1e-3 * depth * control.peaks[at]
-    worst = 0.0
-    checksum = 0.0
+    _, width = work.y.shape
+    peak_share = 1e-3 * depth
+    worst = all_equal(0.0)
+    checksum = all_equal(0.0)  # zero times an infinity is NaN
     for state in range(work.states):
+        peak = control.peaks[state, VALUE]
         # A state that leaves zero like a fractional power has one relative error at any step size.
-        is_excused = is_starting and control.peaks[state] == 0
-        state_size = sizes[state] + control.least_sizes[state] + noise
-        for block in range(control.units.size):
-            at = block * work.states + state
-            checksum += work.error[at] + work.trial[at]
-            size = state_size * control.units[block]
-            if block > 0:
-                size += sizes[at]
-            if abs(work.error[at]) > worst * size and not is_excused:
-                worst = abs(work.error[at]) / size
-    return worst / control.tolerance if math.isfinite(checksum) else math.nan
+        is_excused = is_starting and peak == 0
+        state_size = max(abs(work.y[state, VALUE]), abs(work.trial[state, VALUE]))
+        state_size += peak_share * peak + control.least_sizes[state] + noise
+        for block in range(0, width, LANES):
+            at = state * width + block
+            error = load(work.error, at)
+            trial = load(work.trial, at)
+            checksum = multiply_add(0.0, error, multiply_add(0.0, trial, checksum))
+            own_size = larger_size(load(work.y, at), trial)
+            own_size = multiply_add(peak_share, load(control.peaks, at), own_size)
+            least_size = multiply_add(state_size, load(control.units, block), all_equal(0.0))
+            if not is_excused:
+                worst = larger_size(worst, divide(error, larger_size(own_size, least_size)))
+    store(control.ratios, 0, multiply_add(1.0, checksum, worst))
+    largest = 0.0
+    for lane in range(LANES):
+        if math.isnan(control.ratios[lane]):
+            return math.nan
+        largest = max(largest, control.ratios[lane])
+    return largest / control.tolerance
 
 
 @helper
-def step_growth(ratio: float, stiff: bool) -> float:
+def note_peaks(work: Workspace, control: Control) -> None:
+    for at in range(0, work.y.size, LANES):
+        store(control.peaks, at, larger_size(load(control.peaks, at), load(work.y, at)))
+
+
+@helper
+def step_growth(ratio: float) -> float:
     """The factor for the next step, after one with this `error_ratio`."""
     if math.isnan(ratio):
         return _LEAST_GROWTH
-    order = 4 if stiff else 5
-    return min(_MOST_GROWTH, max(_LEAST_GROWTH, 0.9 * (ratio + 1e-10) ** (-1 / order)))
+    return min(_MOST_GROWTH, max(_LEAST_GROWTH, 0.9 * (ratio + 1e-10) ** (-1 / _ORDER)))
 
 
 @helper
@@ -102,7 +128,7 @@ def rounding_noise(work: Workspace, control: Control) -> float:
     """What equations that cancel may leave in a state, and no step can resolve."""
     noise = 0.0
     for state in range(work.states):
-        noise = max(noise, 1e-8 * control.peaks[state])
+        noise = max(noise, 1e-8 * control.peaks[state, VALUE])
     return noise
 
 
@@ -112,7 +138,7 @@ def fastest_state(work: Workspace, control: Control) -> int:
     highest = 0.0
     fastest = 0
     for state in range(work.states):
-        pace = abs(work.stages[AT_START, state]) / control.peaks[state]
+        pace = abs(work.stages[AT_START, state, VALUE]) / control.peaks[state, VALUE]
         if pace > highest:
             highest = pace
             fastest = state

@@ -20,12 +20,14 @@ from engine.kernels.compiling.native_calls import call_native
 from engine.kernels.solving.ode_system import (
     AT_END,
     AT_START,
+    FIRST_PARAMETER,
+    VALUE,
     Functions,
     Workspace,
-    add_scaled,
-    copy_into,
+    move_values,
     rates_at,
 )
+from engine.kernels.solving.vectors import copy_into
 
 # The rows of a reading: g, ġ, and the size of the terms that cancel in g.
 GAP, SPEED, SIZE = range(3)
@@ -45,33 +47,34 @@ class Switches(NamedTuple):
     """A model's thresholds, and the scratch space to cross them."""
 
     read: int  # the address of code that writes a reading, given the rates as v
-    read_shifts: int  # and of code that writes `shifts`
     read_scales: int  # and of code that writes the size that each state's inputs could give it
+    read_shifts: int  # and of code that writes `shifts`
     walls: Bools  # [switch]: poles, which are approached and never crossed
-    columns: Ints  # [estimated parameter]: its place in θ
+    columns: Ints  # [estimated parameter]: its place among all parameters
     here: Floats  # [row, switch]: the reading at y
     ahead: Floats  # the same at the end of a step or a hop
-    shifts: Floats  # [block, switch]: g, then ∂g/∂θ
+    shifts: Floats  # [switch, block]: g, then ∂g/∂θ
     delays: Floats  # [switch]: ∂τ/∂θ for one parameter; infinite for those not being crossed
     after: Floats  # [y]: f⁺
     between: Floats  # [y]: the rates at some point within a hop
 
 
 def switches_of(addresses: list[int], walls: Bools, columns: Ints, work: Workspace) -> Switches:
-    read, read_shifts, read_scales = addresses
+    read, read_scales, read_shifts = addresses
+    _, width = work.y.shape
     count = len(walls)
     return Switches(
         read=read,
-        read_shifts=read_shifts,
         read_scales=read_scales,
+        read_shifts=read_shifts,
         walls=walls,
         columns=columns,
         here=np.zeros((SIZE + 1, count)),
         ahead=np.zeros((SIZE + 1, count)),
-        shifts=np.zeros((1 + len(columns), count)),
+        shifts=np.zeros((count, width)),
         delays=np.zeros(count),
-        after=np.zeros(work.y.size),
-        between=np.zeros(work.y.size),
+        after=np.zeros_like(work.y),
+        between=np.zeros_like(work.y),
     )
 
 
@@ -156,7 +159,7 @@ def share_before_switch(
 def _look_ahead(work: Workspace, wait: float) -> None:
     """Put in `point` where the states are after `wait`, at their present rates."""
     copy_into(work.point, work.y)
-    add_scaled(work.point[: work.states], wait, work.stages[AT_START])
+    move_values(work.point, wait, work.stages[AT_START])
 
 
 @helper
@@ -221,9 +224,9 @@ def _is_spike(
     _rates_after(functions, work, t, -100 * hop, switches.between)
     _rates_after(functions, work, t, 100 * hop, switches.after)
     for state in range(work.states):
-        rate = abs(work.stages[AT_START, state])
-        beside = abs(switches.between[state]) + abs(switches.after[state])
-        if rate > 10 * beside and rate * hop > 1e-7 * abs(work.y[state]):
+        rate = abs(work.stages[AT_START, state, VALUE])
+        beside = abs(switches.between[state, VALUE]) + abs(switches.after[state, VALUE])
+        if rate > 10 * beside and rate * hop > 1e-7 * abs(work.y[state, VALUE]):
             return True
     return False
 
@@ -265,7 +268,7 @@ def _find_delays(switches: Switches, block: int, t: float, hop: float, horizon: 
         is_crossed = abs(gap) <= band or 0 <= -gap / speed <= hop
         switches.delays[switch] = math.inf
         if is_crossed and _is_moving(switches, switch, band, horizon):
-            switches.delays[switch] = -switches.shifts[block, switch] / speed
+            switches.delays[switch] = -switches.shifts[switch, block] / speed
 
 
 @helper
@@ -288,13 +291,23 @@ def _rates_between(
     wait: float,
 ) -> None:
     """The rates after `wait`, had the block's parameter been larger by `change`."""
-    column = switches.columns[block - 1]
+    column = FIRST_PARAMETER + switches.columns[block - 1]
     _look_ahead(work, wait)
-    add_scaled(work.point[: work.states], change, work.y[block * work.states :])
+    for state in range(work.states):
+        work.point[state, VALUE] += change * work.y[state, block]
     usual = work.theta[column]
     work.theta[column] += change
     rates_at(functions, work, t + wait, work.point, switches.between)
     work.theta[column] = usual
+
+
+@helper
+def _add_delayed(
+    switches: Switches, work: Workspace, block: int, delay: float, rates: Floats
+) -> None:
+    """What a block of `trial` gains if `rates` hold for that much longer, in place of f⁺."""
+    for state in range(work.states):
+        work.trial[state, block] += delay * (rates[state, VALUE] - switches.after[state, VALUE])
 
 
 @helper
@@ -312,18 +325,15 @@ def _add_jump(
     Switches that fall together may part when the parameter changes. From one delay to the next,
     the rates are then those with only the earlier switches crossed.
     """
-    sensitivities = work.trial[block * work.states : (block + 1) * work.states]
     delay = _least_above(switches.delays, -math.inf)
-    for state in range(work.states):
-        sensitivities[state] += delay * (work.stages[AT_START, state] - switches.after[state])
+    _add_delayed(switches, work, block, delay, work.stages[AT_START])
     next_delay = _least_above(switches.delays, delay)
     while next_delay < math.inf:
         interval = next_delay - delay
         change = hop / interval  # this parts the two switches by one hop
         if change * unit < 1e-4:  # else they are one switch, written in two ways
             _rates_between(functions, switches, work, t, block, change, change * next_delay)
-            for state in range(work.states):
-                sensitivities[state] += interval * (switches.between[state] - switches.after[state])
+            _add_delayed(switches, work, block, interval, switches.between)
         delay = next_delay
         next_delay = _least_above(switches.delays, delay)
 
@@ -342,7 +352,7 @@ def make_hop(
     _rates_after(functions, work, t, hop, switches.after)
     copy_into(work.trial, work.point)
     call_native(switches.read_shifts, t, work.y, work.theta, work.y, switches.shifts)
-    for block in range(1, units.size):
+    for block in range(1, work.blocks):
         _find_delays(switches, block, t, hop, horizon)
         _add_jump(functions, switches, work, t, hop, block, units[block])
     copy_into(work.y, work.trial)

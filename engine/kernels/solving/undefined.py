@@ -4,13 +4,8 @@ import math
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
-from engine.kernels.solving.ode_system import (
-    AT_START,
-    Functions,
-    Workspace,
-    copy_into,
-    rates_at,
-)
+from engine.kernels.solving.ode_system import AT_START, Functions, Workspace, rates_at
+from engine.kernels.solving.vectors import copy_into
 
 ALL_FINITE = -1
 _NUDGES = 8
@@ -20,18 +15,21 @@ _FASTEST_FALL = 1.3
 
 
 @helper
-def first_undefined(values: Floats) -> int:
-    for at in range(values.size):
-        if not math.isfinite(values[at]):
-            return at
+def first_undefined(work: Workspace, rates: Floats) -> int:
+    """A state. One whose own rate is undefined comes before one with such a sensitivity."""
+    for block in range(work.blocks):
+        for state in range(work.states):
+            if not math.isfinite(rates[state, block]):
+                return state
     return ALL_FINITE
 
 
 @helper
-def _follow_finite_rates(y: Floats, rates: Floats, duration: float) -> None:
-    for at in range(y.size):
-        if math.isfinite(rates[at]):
-            y[at] += duration * rates[at]
+def _follow_finite_rates(work: Workspace, y: Floats, rates: Floats, duration: float) -> None:
+    for state in range(work.states):
+        for block in range(work.blocks):
+            if math.isfinite(rates[state, block]):
+                y[state, block] += duration * rates[state, block]
 
 
 @helper
@@ -48,14 +46,16 @@ def nudge(functions: Functions, work: Workspace, t: float, duration: float) -> f
     copy_into(work.trial, work.y)
     for _ in range(_NUDGES):
         copy_into(previous, rates)
-        _follow_finite_rates(work.trial, rates, duration)
+        _follow_finite_rates(work, work.trial, rates, duration)
         t += duration
         duration *= 2
         rates_at(functions, work, t, work.trial, rates)
-        is_bounded = first_undefined(rates) == ALL_FINITE
-        for at in range(rates.size):
-            if not math.isfinite(at_first[at]):
-                is_bounded &= abs(previous[at]) <= _FASTEST_FALL * abs(rates[at])
+        is_bounded = first_undefined(work, rates) == ALL_FINITE
+        for state in range(work.states):
+            for block in range(work.blocks):
+                if not math.isfinite(at_first[state, block]):
+                    allowed = _FASTEST_FALL * abs(rates[state, block])
+                    is_bounded &= abs(previous[state, block]) <= allowed
         if is_bounded:
             copy_into(work.y, work.trial)
             return t
@@ -72,11 +72,11 @@ def find_undefined(functions: Functions, work: Workspace, t: float, longest: flo
     copy_into(probed, rates)
     wait = longest / 2.0**_PROBES
     for _ in range(_PROBES):
-        at = first_undefined(probed)
-        if at != ALL_FINITE:
-            return at % work.states
+        state = first_undefined(work, probed)
+        if state != ALL_FINITE:
+            return state
         wait *= 2
         copy_into(work.point, work.y)
-        _follow_finite_rates(work.point, rates, wait)
+        _follow_finite_rates(work, work.point, rates, wait)
         rates_at(functions, work, t + wait, work.point, probed)
     return ALL_FINITE
