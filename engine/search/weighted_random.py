@@ -57,11 +57,13 @@ def _search_times(
     random = search.random("weighted", combination)
     wins = np.zeros((len(space.lists), len(space.times), len(space.times)), np.uint16)
     placements = np.empty((DESIGNS_PER_ROUND, len(earliest)), np.int64)
+    allowed = np.empty(len(space.times), bool)
+    cumulative = np.empty(len(space.times))
     for index in range(rounds):
         if monitor.cancelled:
             break
         shares = random.random(placements.shape)
-        draw_placements(slots, wins, shares, earliest, placements)
+        draw_placements(slots, wins, shares, earliest, allowed, cumulative, placements)
         merits = search.merits(combination, placements)
         winner = placements[merits.argmax()]
         for own_list, own_wins in enumerate(wins):

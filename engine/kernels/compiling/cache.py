@@ -32,6 +32,7 @@ def fingerprint() -> str:
     # Servers with different processors often share one home folder.
     processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
     digest.update(f"{sys.version} {numba.__version__} {processor}".encode())
+    digest.update(f"{numba.config.BOUNDSCHECK}".encode())
     return digest.hexdigest()[:20]
 
 

@@ -30,12 +30,19 @@ _compiler = import_module(f"{__package__}.{COMPILER}")
 
 
 def kernel(function: Function) -> Function:
-    """An entry point for Python: cached on disk, and run without the GIL. It must not raise."""
+    """An entry point for Python: cached on disk, and run without the GIL.
+
+    It must not raise, and is otherwise like a helper.
+    """
     return _compiler.kernel(function)
 
 
 def helper(function: Function) -> Function:
-    """Callable from kernels, with positional arguments. It cannot allocate."""
+    """Callable from kernels, with positional arguments.
+
+    It cannot allocate, and reads named tuples by their fields. An index may be negative only where
+    it is written as a number; NUMBA_BOUNDSCHECK=1 checks that too.
+    """
     return _compiler.helper(function)
 
 

@@ -1,7 +1,5 @@
 """Random designs for the paper's search, in which each sample is drawn given the one before it."""
 
-import numpy as np
-
 from engine.arrays import Bools, Floats, Ints
 from engine.kernels.compiling.jit import helper, kernel
 from engine.kernels.searching.slots import Slots, copy_placement, is_free, mark_allowed, place
@@ -36,15 +34,19 @@ def _draw_free_slots(
 
 @kernel
 def draw_placements(
-    slots: Slots, wins: Ints, shares: Floats, fallback: Ints, placements: Ints
+    slots: Slots,
+    wins: Ints,
+    shares: Floats,
+    fallback: Ints,
+    allowed: Bools,
+    cumulative: Floats,
+    placements: Ints,
 ) -> None:
     """A list's first sample is uniform; then j follows i with weight 1 + wins[list, i, j].
 
     Candidates that a limit rules out have no weight. A draw that runs out of room becomes
-    `fallback`.
+    `fallback`. `allowed` and `cumulative` are scratch space, with an entry for each candidate.
     """
-    allowed = np.empty(wins.shape[1], np.bool_)
-    cumulative = np.empty(wins.shape[1])
     for index in range(placements.shape[0]):
         placement = placements[index]
         copy_placement(placement, fallback)
