@@ -4,6 +4,7 @@ from tests.support import ROOT, session_with
 
 FIXTURES = ROOT / "tests" / "sessions"
 FORMAT_1 = sorted(FIXTURES.glob("format_1/*.toml"))
+SAVED_BY_1_1 = FIXTURES / "saved_by_1.1.0" / "every-new-key.toml"
 UNITS = {"time": "h", "dose": "mg/kg", "volume": "L/kg"}
 
 

@@ -11,10 +11,12 @@ import poped_tui
 from sessions.faults import Line
 from sessions.schema.tables import Session, Table
 from sessions.storage.session_files import session_text
-from tests.sessions.studies import FIXTURES, FORMAT_1
-from tests.support import case
+from tests.sessions.studies import FIXTURES, FORMAT_1, SAVED_BY_1_1
+from tests.support import case, first_result
 
 EVERY_FIXTURE = sorted(FIXTURES.glob("*/*.toml"))
+# As releases saved them, so these are never edited.
+RELEASED = [*FORMAT_1, *sorted(FIXTURES.glob("saved_by_*/*.toml"))]
 ODD_TEXT = [
     "plain",
     'quo"te',
@@ -49,11 +51,30 @@ def keys_given(value):
             yield from keys_given(entry)
 
 
-def test_the_fixtures_use_every_key():
-    used = set(keys_given(tuple(map(poped_tui.load, EVERY_FIXTURE))))
+def test_every_key_is_in_the_fixture_of_some_release():
+    used = set(keys_given(tuple(map(poped_tui.load, RELEASED))))
     every = {(table, name) for table in Table.__subclasses__() for name in table.model_fields}
     assert (Session, "designs") in every
     assert every - used == set()
+
+
+def test_a_session_of_release_1_1_is_saved_whole():
+    session = poped_tui.load(SAVED_BY_1_1)
+    poped_tui.save(session, "s.toml")
+    assert poped_tui.load("s.toml") == session
+
+
+def test_a_session_of_release_1_1_keeps_its_meaning():
+    """The CVs, `log_det` and powers are from closed forms and SciPy; the rest are as released."""
+    result = first_result(poped_tui.load(SAVED_BY_1_1))
+    cv = {"CL": 13.4067, "V1": 3.3486, "ka": 5.7435, "E0": 4.5443, "slope": 10.2895}
+    assert result.cv == pytest.approx(cv | {"ratio": 21.7995, "Vss": 3.3486}, abs=1e-3)
+    assert result.cv_variability == pytest.approx({"CL": 25.6316}, abs=1e-3)
+    assert result.log_det == pytest.approx(21.1512, abs=1e-3)
+    assert result.power == pytest.approx({"ratio": 89.4472, "CL": 62.3823}, abs=1e-3)
+    assert result.score == pytest.approx(19.1417, abs=1e-3)
+    assert result.shared_score == pytest.approx(3.2985, abs=1e-3)
+    assert result.cost.blood_pct == pytest.approx(100 * 5 * 0.1 / (0.25 * 64))
 
 
 def shaken(value, chance, key=""):
