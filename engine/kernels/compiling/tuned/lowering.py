@@ -19,18 +19,25 @@ def _is_plain_indexing(array: Any, index: Any) -> bool:
     )
 
 
+def _alignment(array: Any) -> int | None:
+    return None if array.aligned else 1
+
+
 class LeanLower(Lower):  # type: ignore[misc]
     """numba copies an array's description to the stack for every use, and LLVM undoes that."""
 
     def lower_getitem(self, result: Any, expr: Any, array: Any, index: Any, signature: Any) -> Any:
-        if not _is_plain_indexing(self.typeof(array.name), self.typeof(index.name)):
+        array_type = self.typeof(array.name)
+        if not _is_plain_indexing(array_type, self.typeof(index.name)):
             return super().lower_getitem(result, expr, array, index, signature)
         address, axes_used = self._address(array, index)
         item_type = signature.return_type
         if isinstance(item_type, types.Array):
             item = self._view(array, item_type, address, axes_used)
         else:
-            item = self.context.unpack_value(self.builder, item_type, address)
+            item = self.context.unpack_value(
+                self.builder, item_type, address, _alignment(array_type)
+            )
         return self.context.cast(self.builder, item, item_type, result)
 
     def lower_setitem(self, array: Any, index: Any, value: Any, signature: Any) -> Any:
@@ -41,7 +48,8 @@ class LeanLower(Lower):  # type: ignore[misc]
             return super().lower_setitem(array, index, value, signature)
         address, _ = self._address(array, index)
         item = self._cast_var(value, array_type.dtype)
-        return self.context.pack_value(self.builder, array_type.dtype, item, address)
+        alignment = _alignment(array_type)
+        return self.context.pack_value(self.builder, array_type.dtype, item, address, alignment)
 
     def lower_expr(self, result: Any, expr: Any) -> Any:
         if expr.op == "getattr" and isinstance(self.typeof(expr.value.name), types.Array):

@@ -50,7 +50,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return as_passed(record[record.fields.index(name)]) if name in record.fields else None
 
 
-@lower_getattr_generic(Reference)
+@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _read_field(_context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
     index = reference.record.fields.index(name)
     field = cgutils.gep_inbounds(builder, address, 0, index)
