@@ -19,6 +19,7 @@ class Resource(Enum):
     DESIGN_CELLS = auto()
     CANDIDATE_CELLS = auto()
     SIMULATED_CELLS = auto()
+    SIMULATED_VALUES = auto()
     DOSE_TERMS = auto()
     SEARCHED_SAMPLES = auto()
     WEIGHTED_GRID_POINTS = auto()

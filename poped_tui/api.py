@@ -1,10 +1,10 @@
 """The Python API: one function for each command. Bad input raises `InputError`."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, overload
 
+from engine.capacity import HEAVIEST_G, LIGHTEST_G
 from engine.runtime.monitor import Monitor
 from poped_tui.reports.export import write_report
 from poped_tui.reports.tube_files import write_tube_sheet
@@ -99,8 +99,9 @@ def guess(
 
     With `from_weight_g`, they are first scaled by allometry from animals of that weight.
     """
-    if from_weight_g is not None and not 0 < from_weight_g < math.inf:
-        raise InputError.at(Argument("from_weight_g"), "", "give a body weight in grams")
+    if from_weight_g is not None and not LIGHTEST_G <= from_weight_g <= HEAVIEST_G:
+        remedy = f"give a body weight from {LIGHTEST_G} to {HEAVIEST_G:,} g"
+        raise InputError.at(Argument("from_weight_g"), "", remedy)
     return guess_parameters(_checked(session), numbers.items(), Monitor(threads), from_weight_g)
 
 

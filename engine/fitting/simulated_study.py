@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine import capacity
 from engine.arrays import Bools, Floats, Ints
-from engine.errors import Resource
+from engine.errors import Resource, TooLarge
 from engine.fitting.forecaster import Forecaster
 from engine.fitting.herd import Herd
 from engine.fitting.mixed import ROUGH_TOLERANCE, MixedFits
@@ -143,6 +144,8 @@ def can_be_solved(problem: Problem, arms: Arms, truth: Floats, monitor: Monitor)
 
 def _check_size(problem: Problem, arms: Arms) -> None:
     values = sum(arm.animals * len(visit.measurements) for arm in arms for visit in arm.visits)
+    if problem.varying and values > capacity.SIMULATED_VALUES:
+        raise TooLarge(Resource.SIMULATED_VALUES, values)
     check_cells(values * len(problem.estimated), Resource.SIMULATED_CELLS)
 
 

@@ -7,7 +7,9 @@ from collections.abc import Callable
 _LARGEST = 1e12
 
 
-def number(kind: Callable[[str], float], *, least: float, wanted: str) -> Callable[[str], float]:
+def number(
+    kind: Callable[[str], float], *, least: float, most: float = _LARGEST, wanted: str
+) -> Callable[[str], float]:
     """A reader of numbers, which asks for what is `wanted` when it refuses one.
 
     >>> number(float, least=0, wanted="a percentage")("20%")
@@ -19,7 +21,7 @@ def number(kind: Callable[[str], float], *, least: float, wanted: str) -> Callab
             value = kind(text.removesuffix("%"))
         except ValueError:
             value = math.nan
-        if not least <= value < _LARGEST:
+        if not least <= value <= most:
             raise ArgumentTypeError(f"{text!r} will not do; give {wanted}")
         return value
 

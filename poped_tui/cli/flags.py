@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
+from engine.capacity import HEAVIEST_G, LIGHTEST_G
 from poped_tui.cli.flag_values import labelled, number, pair
 from poped_tui.version import __version__
 
@@ -98,7 +99,12 @@ def of_guess(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--from-weight",
         metavar="GRAMS",
-        type=number(float, least=1e-3, wanted="a body weight in grams"),
+        type=number(
+            float,
+            least=LIGHTEST_G,
+            most=HEAVIEST_G,
+            wanted=f"a body weight from {LIGHTEST_G} to {HEAVIEST_G:,} g",
+        ),
         help="scale the numbers by allometry from animals of this weight",
     )
 

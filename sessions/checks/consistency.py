@@ -4,8 +4,12 @@ from collections.abc import Callable, Iterator
 
 from engine.expressions.tree import names_in
 from sessions.checks import designs, goal, measurements, model, parameters, search, units
-from sessions.checks.differences import difference_faults, difference_value_faults
-from sessions.checks.rivals import rival_faults
+from sessions.checks.differences import (
+    difference_faults,
+    difference_size_faults,
+    difference_value_faults,
+)
+from sessions.checks.rivals import rival_faults, rival_size_faults
 from sessions.faults import Fault, InputError
 from sessions.schema.tables import Session
 from sessions.translate.differences import differing_names, stand_ins
@@ -16,6 +20,8 @@ Check = Callable[[Session], Iterator[Fault]]
 
 
 def find_faults(session: Session) -> list[Fault]:
+    if too_large := [*difference_size_faults(session), *rival_size_faults(session)]:
+        return too_large
     faults = [*model.choice_faults(session), *measurements.naming_faults(session)]
     checks: list[Check] = [
         units.unit_faults,

@@ -3,9 +3,30 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from engine import capacity
 from sessions.faults import Fault, Key
-from sessions.schema.tables import MODEL_TABLES, Session
+from sessions.schema.tables import MODEL_TABLES, Rival, Session
 from sessions.translate.rivals import rival_sessions
+
+
+def _characters_in(rival: Rival) -> int:
+    formulas: list[str | float | None] = [*(rival.definitions or {}).values()]
+    if rival.pk:
+        formulas.append(rival.pk.concentration)
+    if rival.pd:
+        formulas.append(rival.pd.effect)
+    for state in (rival.states or {}).values():
+        formulas += [state.rate, state.initial, state.fraction, state.lag]
+    return sum(len(formula) for formula in formulas if isinstance(formula, str))
+
+
+def rival_size_faults(session: Session) -> Iterator[Fault]:
+    """No formula is read, so this is quick."""
+    for index, rival in enumerate(session.rivals):
+        if _characters_in(rival) > capacity.RIVAL_CHARACTERS:
+            limit = f"{capacity.RIVAL_CHARACTERS:,} characters"
+            problem = f"its equations are over the limit of {limit} in all"
+            yield Fault(Key("rivals", index), problem, "shorten them")
 
 
 def rival_faults(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sessions.english import suggestion
 from sessions.faults import Fault, Key
 from sessions.schema.tables import DoseRange, Search, Session, TimeGrid
-from sessions.translate.plan import grid_times
+from sessions.translate.plan import steps_in
 
 _SEARCH = Key("search")
 
@@ -63,4 +63,4 @@ def _candidate_faults(search: Search) -> Iterator[Fault]:
         problem = "there is no time to choose from"
         yield Fault(_SEARCH / "times", problem, "list some, or remove this")
     if isinstance(search.times, TimeGrid):
-        grid_times(search.times)  # refuses a grid of too many points
+        steps_in(search.times)  # refuses a grid of too many points

@@ -20,6 +20,7 @@ WHY_UNDEFINED = (
 )
 _FOCUS = Key("goal", "focus")
 _DRAWS = Key("goal", "draws")
+_FEWER_VALUES = "use fewer animals or samples"
 
 
 @contextmanager
@@ -120,11 +121,21 @@ def _fault_of_size(resource: Resource, size: int) -> Fault:
             problem = f"the derivatives need over {capacity.COMPILED_OPERATIONS} operations"
             return Fault(Key("states"), problem, "mark some parameters as known")
         case Resource.DESIGN_CELLS:
-            return _too_many_cells(_DRAWS, size)
+            problem = _too_many_cells("samples × parameter sets × parameters", size)
+            return Fault(_DRAWS, problem, "use fewer times, groups or draws")
         case Resource.CANDIDATE_CELLS:
-            return _too_many_cells(Key("search", "times"), size)
+            factors = "times × groups × parameter sets of all models × parameters × measurements"
+            remedy = "use fewer times, groups, draws or rivals"
+            return Fault(Key("search", "times"), _too_many_cells(factors, size), remedy)
         case Resource.SIMULATED_CELLS:
-            return _too_many_cells(Key("designs"), size)
+            problem = _too_many_cells("animals × samples × parameters", size)
+            return Fault(Key("designs"), problem, _FEWER_VALUES)
+        case Resource.SIMULATED_VALUES:
+            problem = (
+                f"a study of {size:,} values is over the limit of {capacity.SIMULATED_VALUES:,} "
+                "for simulating animals that differ"
+            )
+            return Fault(Key("designs"), problem, _FEWER_VALUES)
         case Resource.DOSE_TERMS:
             problem = "doses × times × parameter sets is over the limit"
             return Fault(_DRAWS, problem, "use fewer of one")
@@ -136,9 +147,5 @@ def _fault_of_size(resource: Resource, size: int) -> Fault:
             return Fault(Key("search", "algorithm"), problem, "use auto or a coarser grid")
 
 
-def _too_many_cells(key: Key, size: int) -> Fault:
-    problem = (
-        f"times × parameter sets × parameters × measurements comes to {size:,} numbers, "
-        f"over the limit of {capacity.TABLE_CELLS:,}"
-    )
-    return Fault(key, problem, "use fewer times or fewer draws")
+def _too_many_cells(factors: str, size: int) -> str:
+    return f"{factors} comes to {size:,} numbers, over the limit of {capacity.TABLE_CELLS:,}"

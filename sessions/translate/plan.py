@@ -20,13 +20,18 @@ from sessions.units.conversion import HOURS
 _HOURS_IN_A_DAY = 24
 
 
-def grid_times(grid: TimeGrid) -> tuple[float, ...]:
-    """Both ends are included."""
+def steps_in(grid: TimeGrid) -> int:
+    """Refuses a grid of too many points."""
     steps = math.floor((grid.to - grid.first) / grid.step * (1 + 1e-12))
     if steps >= capacity.GRID_POINTS:
         problem = f"the grid has over {capacity.GRID_POINTS:,} points"
         raise InputError.at(Key("search", "times"), problem, "use a larger step")
-    times = {tidy(grid.first + index * grid.step) for index in range(steps + 1)}
+    return steps
+
+
+def grid_times(grid: TimeGrid) -> tuple[float, ...]:
+    """Both ends are included."""
+    times = {tidy(grid.first + index * grid.step) for index in range(steps_in(grid) + 1)}
     return tuple(sorted({*times, tidy(grid.to)}))
 
 
