@@ -8,6 +8,7 @@ from engine.arrays import Floats, Ints
 from engine.fitting.observations import Layout
 from engine.models.differences import own_values, predict_treated
 from engine.models.predictor import Prediction, predictor_for
+from engine.models.tolerance import FULL_TOLERANCE
 from engine.runtime.monitor import Monitor
 from engine.study.design import Treatment
 from engine.study.problem import Problem
@@ -36,12 +37,17 @@ def readouts_of(problem: Problem, layout: Layout) -> Ints:
 
 
 def predict_or_nan(
-    problem: Problem, treatment: Treatment, thetas: Floats, times: Floats, monitor: Monitor
+    problem: Problem,
+    treatment: Treatment,
+    thetas: Floats,
+    times: Floats,
+    monitor: Monitor,
+    tolerance: float = FULL_TOLERANCE,
 ) -> Prediction:
     """Values are NaN for a set that will not solve, or that leaves the group's own undefined."""
     undefined = ~np.isfinite(own_values(problem, treatment.differs, thetas).sum(axis=1))
     thetas = np.where(undefined[:, None], problem.guess, thetas)
-    prediction = predict_treated(problem, treatment, thetas, times, monitor)
+    prediction = predict_treated(problem, treatment, thetas, times, monitor, tolerance)
     prediction.values[undefined] = np.nan
     prediction.values[list(prediction.failures)] = np.nan
     return prediction
@@ -50,11 +56,14 @@ def predict_or_nan(
 class Forecaster:
     """Predicts a layout's observations, solving each distinct treatment and time once."""
 
-    def __init__(self, problem: Problem, layout: Layout, monitor: Monitor) -> None:
+    def __init__(
+        self, problem: Problem, layout: Layout, monitor: Monitor, tolerance: float = FULL_TOLERANCE
+    ) -> None:
         self.problem = problem
         self.layout = layout
         self.predictor = predictor_for(problem)
         self._monitor = monitor
+        self._tolerance = tolerance
         self._treated = []
         readouts = readouts_of(problem, layout)
         for index in np.unique(layout.treatment):
@@ -68,7 +77,9 @@ class Forecaster:
         estimated = len(self.problem.estimated)
         gradients = np.empty((*values.shape, estimated))
         for treatment, times, members, readouts, positions in self._treated:
-            prediction = predict_or_nan(self.problem, treatment, thetas, times, self._monitor)
+            prediction = predict_or_nan(
+                self.problem, treatment, thetas, times, self._monitor, self._tolerance
+            )
             values[:, members] = prediction.values[:, readouts, positions]
             by_estimated = prediction.gradients[:, :, :estimated].swapaxes(2, 3)
             gradients[:, members] = by_estimated[:, readouts, positions]

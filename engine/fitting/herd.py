@@ -10,6 +10,7 @@ from engine.fitting.forecaster import Forecast, predict_or_nan, readouts_of
 from engine.fitting.observations import Layout, Observations
 from engine.fitting.refit import runs_per_batch
 from engine.models.predictor import check_cells, predictor_for
+from engine.models.tolerance import FULL_TOLERANCE
 from engine.runtime.monitor import Monitor
 from engine.study.design import Treatment
 from engine.study.problem import Problem
@@ -53,7 +54,14 @@ class Herd:
     observation, and count for nothing.
     """
 
-    def __init__(self, problem: Problem, layout: Layout, animals: Ints, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        layout: Layout,
+        animals: Ints,
+        monitor: Monitor,
+        tolerance: float = FULL_TOLERANCE,
+    ) -> None:
         """`animals` says which gave each observation. An animal follows a single treatment."""
         _, sizes = np.unique(animals, return_counts=True)
         self.problem = problem
@@ -70,6 +78,7 @@ class Herd:
         self.layout = layout.only(self._sources)
         self.predictor = predictor_for(problem)
         self.monitor = monitor
+        self.tolerance = tolerance
         self.is_sparse = self._sparse_animals()
         self._of_all = self._cohorts(np.ones(self.animals, bool))
         self._of_others = self._cohorts(~self.is_sparse)
@@ -146,7 +155,9 @@ class Herd:
         runs = len(own)
         thetas = own[:, cohort.animals].reshape(-1, own.shape[2])
         times = np.tile(cohort.times, (runs, 1))
-        prediction = predict_or_nan(self.problem, cohort.treatment, thetas, times, self.monitor)
+        prediction = predict_or_nan(
+            self.problem, cohort.treatment, thetas, times, self.monitor, self.tolerance
+        )
         solved = np.arange(len(thetas)).reshape(runs, -1, 1)
         return (
             prediction.values[solved, cohort.readouts, cohort.positions],

@@ -15,7 +15,8 @@ from engine.fitting.observations import Layout, Observations
 from engine.fitting.refit import RUNAWAY_FACTOR, refit, runs_per_batch
 from engine.fitting.residuals import weighted_residuals
 from engine.models.differences import own_values
-from engine.models.predictor import check_cells
+from engine.models.predictor import check_cells, predictor_for
+from engine.models.tolerance import FULL_TOLERANCE, loose_tolerance
 from engine.precision.error_model import standard_deviation
 from engine.runtime.monitor import Monitor
 from engine.study.design import Arm, Arms, SampleId, Visit
@@ -23,7 +24,9 @@ from engine.study.problem import Problem
 
 # Batches are large to share the overhead, and small to show progress.
 _RUNS_PER_BATCH = 250
-_INTEGRATED_RUNS_PER_BATCH = 25
+_INTEGRATED_RUNS_PER_BATCH = 125
+_MARGIN = 10  # a fit may wander to where the information is weaker than at the truth
+_SOLVER_ERROR = 1e-2  # in all samples together, as a share of one standard deviation
 
 
 class Runs(NamedTuple):
@@ -71,7 +74,8 @@ class AlikeAnimals:
         layout = _layout_by_sample(problem, arms)
         self._problem = problem
         self._assay = _Assay(problem, layout, truth)
-        self._forecaster = Forecaster(problem, layout, monitor)
+        tolerance = tolerance_for_refits(problem, arms, truth, monitor)
+        self._forecaster = Forecaster(problem, layout, monitor, tolerance)
         self._exact = self._forecaster(truth[None]).values
         integrates = self._forecaster.predictor.integrates
         most = _INTEGRATED_RUNS_PER_BATCH if integrates else _RUNS_PER_BATCH
@@ -111,7 +115,8 @@ class VaryingAnimals:
     """Each run has new animals around `truth`, and the fit estimates how much they differ."""
 
     def __init__(self, problem: Problem, arms: Arms, truth: Floats, monitor: Monitor) -> None:
-        self._herd = Herd(problem, *_layout_by_animal(problem, arms), monitor)
+        tolerance = tolerance_for_refits(problem, arms, truth, monitor)
+        self._herd = Herd(problem, *_layout_by_animal(problem, arms), monitor, tolerance)
         self._truth = truth
         self._assay = _Assay(problem, self._herd.layout, truth)
         self.batch = self._herd.runs_per_batch(_RUNS_PER_BATCH)
@@ -134,6 +139,19 @@ class VaryingAnimals:
             converged=fits.converged[fits.has_data],
             roots=roots,
         )
+
+
+@np.errstate(all="ignore")
+def tolerance_for_refits(problem: Problem, arms: Arms, truth: Floats, monitor: Monitor) -> float:
+    """The solver's errors must be small beside both the assay's, and the weakest information."""
+    if not predictor_for(problem).integrates:
+        return FULL_TOLERANCE
+    layout = _layout_by_sample(problem, arms)
+    forecast = Forecaster(problem, layout, monitor)(truth[None])
+    sd = _Assay(problem, layout, truth).spread(truth[None], forecast.values)
+    by_condition = loose_tolerance(forecast.gradients.mT / sd) / _MARGIN
+    by_assay = _SOLVER_ERROR / np.linalg.norm(forecast.values / sd)
+    return max(FULL_TOLERANCE, float(np.fmin(by_condition, by_assay)))
 
 
 def can_be_solved(problem: Problem, arms: Arms, truth: Floats, monitor: Monitor) -> bool:

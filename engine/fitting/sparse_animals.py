@@ -52,7 +52,9 @@ class SparseAnimals:
         self._varying = varying_gradients(problem)
         self._model_animals = _model_animals(len(problem.varying))
         by_all = replace(problem, estimated=problem.differentiated)
-        self._forecaster = Forecaster(by_all, herd.layout.only(self.observations), herd.monitor)
+        self._forecaster = Forecaster(
+            by_all, herd.layout.only(self.observations), herd.monitor, herd.tolerance
+        )
         # The value at which the error turns from constant to proportional.
         ones = np.ones((1, len(herd.layout)))
         share = spread(problem.guess[None], _HUGE * ones) / _HUGE
