@@ -32,6 +32,7 @@ _INTRINSICS = ("pow", "exp", "log", "sqrt", "sin", "cos", "floor")
 # Optimising takes more than linear time, so very large models are compiled plainly.
 _OPTIMISE_UP_TO = 6_000
 _NUMBERS_PER_INSTRUCTION = 4
+_MULTIPLIED_POWERS = frozenset(range(2, 33))
 UNIT_ROW = "unit row"  # in place of an array: a row of zeros, with a one at the position
 
 
@@ -123,12 +124,14 @@ class _Writer:
         if node in self._rows:
             return register
         if node not in self._repeated:
-            row = self._row_type
-            first = self._assign(f"insertelement {row} undef, double {register}, i32 0")
-            from_first = f"<{self._width} x i32> zeroinitializer"
-            shuffle = f"shufflevector {row} {first}, {row} undef, {from_first}"
-            self._repeated[node] = self._assign(shuffle)
+            self._repeated[node] = self._repeat(register)
         return self._repeated[node]
+
+    def _repeat(self, register: str) -> str:
+        row = self._row_type
+        first = self._assign(f"insertelement {row} undef, double {register}, i32 0")
+        from_first = f"<{self._width} x i32> zeroinitializer"
+        return self._assign(f"shufflevector {row} {first}, {row} undef, {from_first}")
 
     def _type_and_registers(self, operands: Sequence[Node], is_row: bool) -> tuple[str, list[str]]:
         if is_row:
@@ -145,7 +148,11 @@ class _Writer:
             return self._load(self._slots[node.name])
         if node.kind == "choose":
             return self._choice(node)
+        if node.kind == "over" and node in self._rows and node.operands[1] not in self._rows:
+            return self._row_over_number(*node.operands)
         own_type, operands = self._type_and_registers(node.operands, node in self._rows)
+        if node.kind == "pow" and node.operands[1].value in _MULTIPLIED_POWERS:
+            return self._whole_power(own_type, operands[0], int(node.operands[1].value))
         if node.kind in _INSTRUCTIONS:
             return self._assign(f"{_INSTRUCTIONS[node.kind]} {own_type} {', '.join(operands)}")
         callee = node.kind
@@ -164,6 +171,20 @@ class _Writer:
         address = self._assign(f"getelementptr double, ptr %{slot.array}, i64 {slot.position}")
         own_type = self._row_type if slot.is_row else "double"
         return self._assign(f"load {own_type}, ptr {address}, align 8")
+
+    def _whole_power(self, own_type: str, base: str, exponent: int) -> str:
+        """By repeated squaring, which is far quicker than the library's `pow`."""
+        if exponent == 1:
+            return base
+        root = self._whole_power(own_type, base, exponent // 2)
+        square = self._assign(f"fmul {own_type} {root}, {root}")
+        return self._assign(f"fmul {own_type} {square}, {base}") if exponent % 2 else square
+
+    def _row_over_number(self, row: Node, divisor: Node) -> str:
+        """Dividing a whole row takes far longer than multiplying it."""
+        reciprocal = self._assign(f"fdiv double 1.0, {self._registers[divisor]}")
+        factors = self._repeat(reciprocal)
+        return self._assign(f"fmul {self._row_type} {self._registers[row]}, {factors}")
 
     def _choice(self, node: Node) -> str:
         compared = node.operands[:2]

@@ -59,6 +59,19 @@ def _log_size(node: Node) -> Node:
     return total
 
 
+def _is_total_of_names(node: Node) -> bool:
+    """Such as a lone state, or a tumour's size. It is at zero only where it starts or ends."""
+    return all(term.kind == "name" for term in parts_of(node, "add"))
+
+
+def _is_raised_power(node: Node) -> bool:
+    """Such as 1 + x²⁰, which is never zero, and is at its smallest where x is."""
+    terms = parts_of(node, "add")
+    constants = [term for term in terms if term.value > 0]
+    even_powers = [term for term in terms if as_power(term)[1].value % 2 == 0]
+    return bool(constants) and len(constants) + len(even_powers) == len(terms)
+
+
 class _Finder:
     def __init__(self, roots: list[Node], varying: Collection[str]) -> None:
         self._roots = roots
@@ -116,7 +129,9 @@ class _Finder:
             yield from self._at_balance(factor, source)
             for term in parts_of(factor, "add"):
                 for gap in self._zeros(term):
-                    if gap.kind != "name":
+                    if _is_raised_power(gap):
+                        yield from self._within(gap, source)
+                    elif not _is_total_of_names(gap):
                         yield Threshold(gap, source)
                     elif term is not factor and as_power(term)[1].value % 2 == 0:
                         yield Threshold(gap, source, self._steepness_beside(term, factor))

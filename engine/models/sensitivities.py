@@ -28,6 +28,10 @@ def along(name: str) -> Node:
     return symbol(f"along {name}")
 
 
+def _inflow(state: str) -> Node:
+    return symbol(f"the inflow of {state}")
+
+
 def in_blocks(trees: list[Node], estimated: tuple[str, ...]) -> list[Node]:
     """Trees that use no state, and then their derivatives by each parameter in turn."""
     blocks = [trees, *(differentiate(trees, {name: ONE}) for name in estimated)]
@@ -60,6 +64,7 @@ class Sensitivities:
             self.slots[name] = Slot("theta", place)
         for place, name in enumerate(system.states):
             self.slots[name] = Slot("y", place * self.width)
+            self.slots[_inflow(name).name] = Slot("v", place * self.width, is_row=True)
         for place, name in enumerate((*system.states, "t")):
             self.slots[along(name).name] = Slot("v", place * self.width)
 
@@ -80,8 +85,14 @@ class Sensitivities:
         return self.as_rows([*system.initials, *system.fractions, *system.lags])
 
     @cached_property
-    def rates(self) -> list[Node]:
+    def _own_rates(self) -> list[Node]:
         return self.as_rows(self._system.rates)
+
+    @cached_property
+    def rates(self) -> list[Node]:
+        """With the infusions, which v holds."""
+        pairs = zip(self._system.states, self._own_rates, strict=True)
+        return [rate + _inflow(state) for state, rate in pairs]
 
     @cached_property
     def readouts(self) -> list[Node]:
@@ -90,7 +101,7 @@ class Sensitivities:
     @cached_property
     def tangent(self) -> list[Node]:
         direction = {name: along(name) for name in (*self._system.states, "t")}
-        return differentiate(self.rates, direction)
+        return differentiate(self._own_rates, direction)
 
     def reading(self, gaps: list[Node]) -> list[Node]:
         """The gaps, their speeds when v holds the rates, and the sizes of what cancels in them."""

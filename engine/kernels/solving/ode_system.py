@@ -12,7 +12,6 @@ from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
 from engine.kernels.compiling.native_calls import call_native
 from engine.kernels.solving.lanes import aligned_zeros, padded
-from engine.kernels.solving.vectors import add_scaled
 
 VALUE = 0  # the first block
 # The rows of `Workspace.stages` in which a step has the rates at its two ends.
@@ -27,7 +26,7 @@ class Functions(NamedTuple):
     """Addresses of a model's machine code."""
 
     setup: int  # writes y at time 0, then dose fractions and lags laid out like y
-    rates: int
+    rates: int  # with v added
     readouts: int
     tangent: int  # the change of the rates along v: a direction of the states, then of time
 
@@ -76,8 +75,7 @@ def workspace(*, states: int, blocks: int, parameters: int) -> Workspace:
 
 @helper
 def rates_at(functions: Functions, work: Workspace, t: float, y: Floats, out: Floats) -> None:
-    call_native(functions.rates, t, y, work.theta, y, out)
-    add_scaled(out, 1.0, work.inflow)
+    call_native(functions.rates, t, y, work.theta, work.inflow, out)
 
 
 @helper
