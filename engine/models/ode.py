@@ -16,7 +16,7 @@ from engine.kernels.solving import integration
 from engine.kernels.solving.dosing import Event, dosing_of
 from engine.kernels.solving.integration import Outcomes, Sets, empty_outcomes
 from engine.kernels.solving.ode_system import VALUE, Functions, workspace
-from engine.kernels.solving.step_control import control_of
+from engine.kernels.solving.step_control import HIGH_ORDER, INTERPOLATING, control_of
 from engine.kernels.solving.switches import switches_of
 from engine.models import blame
 from engine.models.events import events_of
@@ -26,6 +26,9 @@ from engine.models.sensitivities import Sensitivities, in_blocks
 from engine.models.system import LATEST_AMOUNT, LATEST_TIME, System
 from engine.models.tolerance import FULL_TOLERANCE
 from engine.study.design import Regimen
+
+_LOOSEST_FOR_HIGH_ORDER = 1e-5
+_SAMPLES_PER_EVENT = 20
 
 
 def _possible(thresholds: list[Threshold]) -> list[Threshold]:
@@ -218,7 +221,12 @@ class OdeSolver:
         parameters = len(self._parameters)
         work = workspace(states=len(self._states), blocks=blocks, parameters=parameters)
         control = control_of(
-            work, tolerance=self.accuracy, timed=self._timed, floors=self._floors, stop=stop
+            work,
+            tolerance=self.accuracy,
+            first_method=self._first_method(watch, samples=times.shape[1], events=len(events)),
+            timed=self._timed,
+            floors=self._floors,
+            stop=stop,
         )
         switches = None
         if watch:
@@ -235,6 +243,14 @@ class OdeSolver:
             out=out,
             outcomes=outcomes,
         )
+
+    def _first_method(self, watch: bool, *, samples: int, events: int) -> int:
+        """The high order pays only where little but accuracy limits its steps."""
+        is_smooth = not (watch or self._timed)
+        has_few_samples = samples <= _SAMPLES_PER_EVENT * (1 + events)
+        if is_smooth and has_few_samples and self.accuracy <= _LOOSEST_FOR_HIGH_ORDER:
+            return HIGH_ORDER
+        return INTERPOLATING
 
     def _failure(self, theta: Floats, outcomes: Outcomes, index: int) -> Failure:
         system = self._system

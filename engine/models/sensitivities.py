@@ -16,8 +16,8 @@ from engine.expressions.tree import (
     symbol,
     walk,
 )
+from engine.kernels.lanes import padded
 from engine.kernels.solving import ode_system
-from engine.kernels.solving.lanes import padded
 from engine.models.system import CONCENTRATION, LATEST_AMOUNT, LATEST_TIME, System
 
 _VALUE_LANE = symbol("the lane of the value")

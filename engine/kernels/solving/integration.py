@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.kernels.compiling.jit import helper, kernel
+from engine.kernels.solving.dormand_prince import explicit_step
 from engine.kernels.solving.dosing import Dosing, give, schedule, start_undosed
 from engine.kernels.solving.ode_system import (
     AT_END,
@@ -19,9 +20,11 @@ from engine.kernels.solving.ode_system import (
     update_jacobian,
 )
 from engine.kernels.solving.rosenbrock import drop_rounding, has_lost_stiffness, stiff_step
-from engine.kernels.solving.runge_kutta import explicit_step
 from engine.kernels.solving.sampling import Samples, record_until, record_within_step
 from engine.kernels.solving.step_control import (
+    HIGH_ORDER,
+    INTERPOLATING,
+    STIFF,
     Control,
     error_ratio,
     fastest_state,
@@ -45,6 +48,7 @@ from engine.kernels.solving.switches import (
 )
 from engine.kernels.solving.undefined import ALL_FINITE, find_undefined, first_undefined, nudge
 from engine.kernels.solving.vectors import copy_into, set_zero
+from engine.kernels.solving.verner import high_order_step
 from engine.study.design import SAME_INSTANT
 
 SOLVED, NOT_FINITE, TOO_MANY_STEPS, NEGATIVE_LAG, STOPPED, CHATTERS, TOO_ABRUPT = range(7)
@@ -118,11 +122,21 @@ def _accept(work: Workspace, control: Control) -> None:
 
 
 @helper
-def _refresh(functions: Functions, work: Workspace, t: float, stiff: bool) -> None:
+def _refresh(functions: Functions, work: Workspace, t: float, method: int) -> None:
     """Bring the rates, and the Jacobian if it is in use, up to date with y."""
     rates_at(functions, work, t, work.y, work.stages[AT_START])
-    if stiff:
+    if method == STIFF:
         update_jacobian(functions, work, t)
+
+
+@helper
+def _try_step(functions: Functions, work: Workspace, t: float, step: float, method: int) -> None:
+    if method == STIFF:
+        stiff_step(functions, work, t, step)
+    elif method == HIGH_ORDER:
+        high_order_step(functions, work, t, step)
+    else:
+        explicit_step(functions, work, t, step)
 
 
 @helper
@@ -145,7 +159,7 @@ def _advance(
     h = span * 4e-3  # the step that the error estimate proposes
     room = math.inf  # the step that the switches allow
     has_moved = True  # since the last attempt
-    stiff = False
+    method = control.first_method
     depth = 1.0
     noise = 0.0
     attempts = 0
@@ -155,7 +169,7 @@ def _advance(
     hops = 0
     last_hop = -math.inf
 
-    _refresh(functions, work, t, stiff)
+    _refresh(functions, work, t, method)
     if span > 1e-14 * end and first_undefined(work, work.stages[AT_START]) != ALL_FINITE:
         first_wait = min(end, times[min(sample, times.size - 1)]) - t
         t = nudge(functions, work, t, 1e-10 * first_wait + 1e-14 * t)
@@ -189,30 +203,27 @@ def _advance(
                 t += hop
                 hops += t - last_hop > 1e-5 * span  # those in a flurry earn nothing
                 last_hop = t
-                _refresh(functions, work, t, stiff)
+                _refresh(functions, work, t, method)
                 continue
             allow_for_rounding(switches, work, t, control.least_sizes)
             room = time_to_switch(switches, t, horizon)
 
-        # The stiff method lands on each sample, since its interpolant is poor for fast states.
+        # The other methods land on each sample: a stiff interpolant is poor for fast states.
         target = end
-        if (stiff or control.timed) and sample < times.size:
+        if (method != INTERPOLATING or control.timed) and sample < times.size:
             target = max(t, min(times[sample], end))
         shortest = 1e-15 * t + 1e-30 * span
         h = max(min(h, longest), shortest)
         step = min(h, target - t, max(room, shortest))
-        if stiff:
-            stiff_step(functions, work, t, step)
-        else:
-            explicit_step(functions, work, t, step)
+        _try_step(functions, work, t, step, method)
         is_first_try = has_moved
         has_moved = False
 
         if switches is not None:
-            if stiff:
+            if method == STIFF:
                 drop_rounding(work)
             share, switch = share_before_switch(switches, work, t, step, horizon)
-            if stiff and share == 1 and has_lost_stiffness(functions, work, t, step):
+            if method == STIFF and share == 1 and has_lost_stiffness(functions, work, t, step):
                 share = 0.5
             if share < 1 and step > shortest:
                 room = step * (share if is_first_try else min(share, 0.5))
@@ -222,7 +233,7 @@ def _advance(
 
         is_starting = switches is None and step <= 1e-8 * span  # a switch needs such steps too
         ratio = error_ratio(work, control, depth, noise, is_starting)
-        growth = step_growth(ratio)
+        growth = step_growth(ratio, method)
         if not ratio <= 1:
             undefined += math.isnan(ratio)
             if step > shortest:
@@ -235,7 +246,7 @@ def _advance(
             if forced > _MOST_FORCED_STEPS:
                 return Progress(TOO_MANY_STEPS, t, sample, _NO_SWITCH)
 
-        if not stiff and step > 0:
+        if method == INTERPOLATING and step > 0:
             sample = record_within_step(functions, work, control, t, step, samples, sample)
         _accept(work, control)
         t = target if step == target - t else t + step
@@ -245,15 +256,14 @@ def _advance(
         if step == h:
             h *= growth
 
-        if stiff or accepted % 4 == 1:
+        if method != INTERPOLATING or accepted % 4 == 1:
             depth = tail_depth(functions, work, control, t)
-        if stiff:
+        if method == STIFF:
             update_jacobian(functions, work, t)
-        elif accepted % 16 == 0 and end - t > _STEPS_WORTH_GOING_STIFF * h and h < longest:
-            stiff = (
-                is_stiff(functions, work, t, h)
-                or accepted - _STEPS_PER_HOP * hops > _MOST_EXPLICIT_STEPS
-            )
+        elif accepted % 8 == 0 and end - t > _STEPS_WORTH_GOING_STIFF * h and h < longest:
+            is_slow = accepted - _STEPS_PER_HOP * hops > _MOST_EXPLICIT_STEPS
+            if is_stiff(functions, work, t, h, method) or is_slow:
+                method = STIFF
 
     sample = record_until(functions, work, control, end * (1 + SAME_INSTANT), samples, sample)
     return Progress(SOLVED, max(t, end), sample, _NO_SWITCH)

@@ -11,13 +11,13 @@ import numpy as np
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
 from engine.kernels.compiling.native_calls import call_native
-from engine.kernels.solving.lanes import aligned_zeros, padded
+from engine.kernels.lanes import aligned_zeros, padded
 
 VALUE = 0  # the first block
 # The rows of `Workspace.stages` in which a step has the rates at its two ends.
 AT_START = 0
 AT_END = 6
-STIFF_STAGES = 8
+MOST_STAGES = 10
 # The places in `Workspace.theta`, before the parameters, that tell of the latest dose.
 LATEST_AMOUNT, LATEST_TIME, FIRST_PARAMETER = range(3)
 
@@ -43,7 +43,7 @@ class Workspace(NamedTuple):
     error: Floats  # the estimated error of `trial`
     point: Floats  # y somewhere within the step
     stages: Floats  # [stage, y]: the rates within an explicit step
-    increments: Floats  # [stage, y]: the parts of a stiff step
+    increments: Floats  # [stage, y]: the parts of a stiff step, in the room of `stages`
     tangents: Floats  # [state or time, y]: how the rates of the sensitivities change with each
     jacobian: Floats  # [state, state]: how a state's rate changes with each
     inverse: Floats  # [state, state]
@@ -54,6 +54,7 @@ class Workspace(NamedTuple):
 def workspace(*, states: int, blocks: int, parameters: int) -> Workspace:
     width = padded(blocks)
     y, inflow, trial, error, point = aligned_zeros(5, states, width)
+    stages = aligned_zeros(MOST_STAGES, states, width)
     return Workspace(
         states=states,
         blocks=blocks,
@@ -63,14 +64,19 @@ def workspace(*, states: int, blocks: int, parameters: int) -> Workspace:
         trial=trial,
         error=error,
         point=point,
-        stages=aligned_zeros(AT_END + 1, states, width),
-        increments=aligned_zeros(STIFF_STAGES, states, width),
+        stages=stages,
+        increments=stages[AT_START + 1 :],
         tangents=aligned_zeros(states + 1, states, width),
         jacobian=np.zeros((states, states)),
         inverse=np.zeros((states, states)),
         direction=np.zeros((states + 1, width)),
-        weights=np.zeros(max(states, AT_END + 1)),
+        weights=np.zeros(max(states, MOST_STAGES)),
     )
+
+
+def below_the_diagonal(*rows: list[float]) -> Floats:
+    """A method's coefficients as [stage, earlier stage]. The first stage has none."""
+    return np.array([row + [0] * (len(rows) + 1 - len(row)) for row in ([], *rows)], float)
 
 
 @helper

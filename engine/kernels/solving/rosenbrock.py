@@ -7,20 +7,16 @@ from engine.kernels.compiling.jit import helper
 from engine.kernels.solving.ode_system import (
     AT_END,
     AT_START,
-    STIFF_STAGES,
     VALUE,
     Functions,
     Workspace,
+    below_the_diagonal,
     rates_at,
     tangent_at,
 )
 from engine.kernels.solving.vectors import add_scaled, combine, copy_into, multiply
 
-
-def _below_the_diagonal(*rows: list[float]) -> Floats:
-    return np.array([row + [0] * (STIFF_STAGES - len(row)) for row in ([], *rows)], float)
-
-
+_STAGES = 8
 _ROUNDING = 1e-15  # as a share of a state
 _GAMMA = 0.21193756319429014
 _NODES = np.array(
@@ -34,7 +30,7 @@ _TO_THE_END = [
     -7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256,
     0.030198172008377946,
 ]
-_POSITIONS = _below_the_diagonal(
+_POSITIONS = below_the_diagonal(
     [3.0],
     [2.849394379747939, 0.45842242204463923],
     [-6.954028509809101, 2.489845061869568, -10.358996098473584],
@@ -43,7 +39,7 @@ _POSITIONS = _below_the_diagonal(
     [*_TO_THE_END, 1],
     [*_TO_THE_END, 1, 1],
 )
-_COUPLINGS = _below_the_diagonal(
+_COUPLINGS = below_the_diagonal(
     [-14.155112264123755],
     [-17.97296035885952, -2.859693295451294],
     [147.12150275711716, -1.41221402718213, 71.68940251302358],
@@ -102,17 +98,18 @@ def _solve(work: Workspace, right_side: Floats, out: Floats) -> None:
 def stiff_step(functions: Functions, work: Workspace, t: float, h: float) -> None:
     """Like `explicit_step`, given the Jacobian at y too."""
     right_side = work.point
+    increments = work.increments
     _invert(work, h)
     copy_into(right_side, work.stages[AT_START])
-    for stage in range(STIFF_STAGES):
+    for stage in range(_STAGES):
         if stage > 0:
-            combine(work.trial, work.y, 1.0, _POSITIONS[stage], work.increments, stage)
+            combine(work.trial, work.y, 1.0, _POSITIONS[stage], increments, stage)
             rates_at(functions, work, t + _NODES[stage] * h, work.trial, right_side)
-            combine(right_side, right_side, 1 / h, _COUPLINGS[stage], work.increments, stage)
+            combine(right_side, right_side, 1 / h, _COUPLINGS[stage], increments, stage)
         if stage < _TIME_TERMS.size:
             add_scaled(right_side, h * _TIME_TERMS[stage], work.tangents[work.states])
-        _solve(work, right_side, work.increments[stage])
-    copy_into(work.error, work.increments[STIFF_STAGES - 1])
+        _solve(work, right_side, increments[stage])
+    copy_into(work.error, increments[_STAGES - 1])
     add_scaled(work.trial, 1.0, work.error)
     rates_at(functions, work, t + h, work.trial, work.stages[AT_END])
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
 from engine.kernels.compiling.native_calls import call_native
+from engine.kernels.solving.dormand_prince import interpolate
 from engine.kernels.solving.ode_system import Functions, Workspace
-from engine.kernels.solving.runge_kutta import interpolate
 from engine.kernels.solving.step_control import Control
 
 

@@ -8,20 +8,22 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.kernels.compiling.jit import helper
 from engine.kernels.compiling.native_calls import call_native
-from engine.kernels.solving.lanes import (
+from engine.kernels.lanes import (
     LANES,
     aligned_zeros,
     all_equal,
-    divide,
-    larger_size,
+    larger,
     load,
-    multiply_add,
+    size_of,
     store,
+    total_of,
 )
 from engine.kernels.solving.ode_system import AT_START, VALUE, Functions, Workspace, update_jacobian
 
+# The methods of `dormand_prince`, `verner` and `rosenbrock`.
+INTERPOLATING, HIGH_ORDER, STIFF = range(3)
+
 _DEEPEST_TAIL = 1e-12  # as a share of the peak
-_ORDER = 5  # of both methods
 _LEAST_GROWTH = 0.2
 _MOST_GROWTH = 6.0
 
@@ -30,6 +32,7 @@ class Control(NamedTuple):
     """What decides the step size, and the scratch space for it."""
 
     tolerance: float
+    first_method: int  # after each dose, and until the equations prove stiff
     timed: bool  # the rates depend on t, so something may happen that no error estimate foresees
     floors: Floats  # [readout]: accuracy stays relative at least down to this value
     stop: Ints
@@ -42,11 +45,18 @@ class Control(NamedTuple):
 
 
 def control_of(
-    work: Workspace, *, tolerance: float, timed: bool, floors: Floats, stop: bytearray
+    work: Workspace,
+    *,
+    tolerance: float,
+    first_method: int,
+    timed: bool,
+    floors: Floats,
+    stop: bytearray,
 ) -> Control:
     _, width = work.y.shape
     return Control(
         tolerance=tolerance,
+        first_method=first_method,
         timed=timed,
         floors=floors,
         stop=np.frombuffer(stop, np.uint8),
@@ -83,7 +93,7 @@ def error_ratio(
     _, width = work.y.shape
     peak_share = 1e-3 * depth
     worst = all_equal(0.0)
-    checksum = all_equal(0.0)  # zero times an infinity is NaN
+    checksum = all_equal(0.0)
     for state in range(work.states):
         peak = control.peaks[state, VALUE]
         # A state that leaves zero like a fractional power has one relative error at any step size.
@@ -94,17 +104,17 @@ def error_ratio(
             at = state * width + block
             error = load(work.error, at)
             trial = load(work.trial, at)
-            checksum = multiply_add(0.0, error, multiply_add(0.0, trial, checksum))
-            own_size = larger_size(load(work.y, at), trial)
-            own_size = multiply_add(peak_share, load(control.peaks, at), own_size)
-            least_size = multiply_add(state_size, load(control.units, block), all_equal(0.0))
+            checksum += error + trial
+            own_size = larger(size_of(load(work.y, at)), size_of(trial))
+            own_size += peak_share * load(control.peaks, at)
+            size = larger(own_size, state_size * load(control.units, block))
             if not is_excused:
-                worst = larger_size(worst, divide(error, larger_size(own_size, least_size)))
-    store(control.ratios, 0, multiply_add(1.0, checksum, worst))
+                worst = larger(worst, size_of(error) / size)
+    if not math.isfinite(total_of(checksum)):
+        return math.nan
+    store(control.ratios, 0, worst)
     largest = 0.0
     for lane in range(LANES):
-        if math.isnan(control.ratios[lane]):
-            return math.nan
         largest = max(largest, control.ratios[lane])
     return largest / control.tolerance
 
@@ -112,15 +122,16 @@ def error_ratio(
 @helper
 def note_peaks(work: Workspace, control: Control) -> None:
     for at in range(0, work.y.size, LANES):
-        store(control.peaks, at, larger_size(load(control.peaks, at), load(work.y, at)))
+        store(control.peaks, at, larger(load(control.peaks, at), size_of(load(work.y, at))))
 
 
 @helper
-def step_growth(ratio: float) -> float:
+def step_growth(ratio: float, method: int) -> float:
     """The factor for the next step, after one with this `error_ratio`."""
     if math.isnan(ratio):
         return _LEAST_GROWTH
-    return min(_MOST_GROWTH, max(_LEAST_GROWTH, 0.9 * (ratio + 1e-10) ** (-1 / _ORDER)))
+    order = 7 if method == HIGH_ORDER else 5
+    return min(_MOST_GROWTH, max(_LEAST_GROWTH, 0.9 * (ratio + 1e-10) ** (-1 / order)))
 
 
 @helper
@@ -146,10 +157,13 @@ def fastest_state(work: Workspace, control: Control) -> int:
 
 
 @helper
-def is_stiff(functions: Functions, work: Workspace, t: float, h: float) -> bool:
-    """Accuracy alone keeps h·λ near 0.2; beyond 1 it is stability that holds the step back."""
+def is_stiff(functions: Functions, work: Workspace, t: float, h: float, method: int) -> bool:
+    """Whether it is stability that holds the step back.
+
+    Accuracy alone keeps h·λ near 0.2, or near 1 at the high order.
+    """
     update_jacobian(functions, work, t)
     fastest = 0.0
     for state in range(work.states):
         fastest = max(fastest, -work.jacobian[state, state])
-    return h * fastest > 1
+    return h * fastest > (2 if method == HIGH_ORDER else 1)

@@ -2,7 +2,7 @@
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
-from engine.kernels.solving.lanes import LANES, all_equal, load, multiply_add, store
+from engine.kernels.lanes import LANES, all_equal, load, store
 
 
 @helper
@@ -20,7 +20,7 @@ def copy_into(target: Floats, source: Floats) -> None:
 @helper
 def add_scaled(target: Floats, factor: float, source: Floats) -> None:
     for at in range(0, target.size, LANES):
-        store(target, at, multiply_add(factor, load(source, at), load(target, at)))
+        store(target, at, load(target, at) + factor * load(source, at))
 
 
 @helper
@@ -32,8 +32,8 @@ def combine(
     for at in range(0, size, LANES):
         total = all_equal(0.0)
         for term in range(count):
-            total = multiply_add(weights[term], load(terms, term * size + at), total)
-        store(out, at, multiply_add(factor, total, load(start, at)))
+            total += weights[term] * load(terms, term * size + at)
+        store(out, at, load(start, at) + factor * total)
 
 
 @helper
@@ -44,5 +44,5 @@ def multiply(out: Floats, matrix: Floats, rows: Floats) -> None:
         for lane in range(0, width, LANES):
             total = all_equal(0.0)
             for column in range(count):
-                total = multiply_add(matrix[row, column], load(rows, column * width + lane), total)
+                total += matrix[row, column] * load(rows, column * width + lane)
             store(out, row * width + lane, total)

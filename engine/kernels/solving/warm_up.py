@@ -5,7 +5,7 @@ import numpy as np
 from engine.kernels.solving.dosing import dosing_of
 from engine.kernels.solving.integration import Sets, empty_outcomes, integrate
 from engine.kernels.solving.ode_system import Functions, workspace
-from engine.kernels.solving.step_control import control_of
+from engine.kernels.solving.step_control import INTERPOLATING, control_of
 from engine.kernels.solving.superposition import ROWS, Absorption, Doses, superpose
 from engine.kernels.solving.switches import switches_of
 
@@ -32,7 +32,14 @@ def integrate_nothing(*, with_switches: bool = False) -> None:
     integrate(
         functions=Functions(_NO_CODE, _NO_CODE, _NO_CODE, _NO_CODE),
         work=work,
-        control=control_of(work, tolerance=1.0, timed=False, floors=np.ones(1), stop=bytearray(1)),
+        control=control_of(
+            work,
+            tolerance=1.0,
+            first_method=INTERPOLATING,
+            timed=False,
+            floors=np.ones(1),
+            stop=bytearray(1),
+        ),
         dosing=dosing_of([], work),
         switches=switches,
         sets=Sets(

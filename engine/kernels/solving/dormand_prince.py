@@ -4,22 +4,26 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
-from engine.kernels.solving.ode_system import AT_END, AT_START, Functions, Workspace, rates_at
+from engine.kernels.solving.ode_system import (
+    AT_END,
+    AT_START,
+    Functions,
+    Workspace,
+    below_the_diagonal,
+    rates_at,
+)
 from engine.kernels.solving.vectors import combine, set_zero
 
 _STAGES = AT_END + 1
 _NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 # The last stage is at the solution itself.
-_POSITIONS = np.array(
-    [
-        [0, 0, 0, 0, 0, 0, 0],
-        [1 / 5, 0, 0, 0, 0, 0, 0],
-        [3 / 40, 9 / 40, 0, 0, 0, 0, 0],
-        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0, 0],
-        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0, 0],
-        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0, 0],
-        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84, 0],
-    ]
+_POSITIONS = below_the_diagonal(
+    [1 / 5],
+    [3 / 40, 9 / 40],
+    [44 / 45, -56 / 15, 32 / 9],
+    [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
+    [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
+    [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
 )
 _ERRORS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
 _QUARTIC_TERMS = np.array(
