@@ -1,6 +1,7 @@
 """Numbers, times and users' text as they are written for people."""
 
 import math
+import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable
@@ -8,7 +9,11 @@ from collections.abc import Iterable
 from rich.cells import cell_len, set_cell_size
 
 _NO_BREAK_SPACE = "\u00a0"
+_TIME = r"[0-9.]+ (?:d|h|min|s)\b"
+# Such as 1 h 30 min, 150 µL and (0.25 mg).
+UNBROKEN = re.compile(rf"{_TIME}(?: {_TIME})*|[0-9] µL|\([0-9.]+ \w+\)")
 _LEAST_PERCENT = 0.095
+_LEAST_TO_THE_MINUTE_S = 270
 _SMALLER_UNITS = {"min": {"s": 60}, "h": {"min": 60}, "d": {"h": 24, "min": 1440}}
 _LOOKALIKES = {
     "u": "µμ",
@@ -57,12 +62,17 @@ def clipped(text: str, width: int) -> str:
     return set_cell_size(text, width - 1) + "…" if width > 0 else ""
 
 
+def wrapped_lines(text: str, width: int, lead: str = "", indent: str = "") -> str:
+    """No line ends in the middle of a time or an amount."""
+    glued = UNBROKEN.sub(lambda phrase: phrase[0].replace(" ", _NO_BREAK_SPACE), text)
+    lines = textwrap.fill(glued, width, initial_indent=lead, subsequent_indent=indent)
+    return lines.replace(_NO_BREAK_SPACE, " ")
+
+
 def filled(text: str, width: int, lead: str = "") -> str:
     """A paragraph that hangs from `lead`. No line starts with the % of the number before it."""
     glued = inert(text).replace(" %", f"{_NO_BREAK_SPACE}%")
-    indent = " " * len(lead)
-    lines = textwrap.fill(glued, max(width, 8), initial_indent=lead, subsequent_indent=indent)
-    return lines.replace(_NO_BREAK_SPACE, " ")
+    return wrapped_lines(glued, max(width, 8), lead, indent=" " * len(lead))
 
 
 def to_ascii(text: str) -> str:
@@ -131,6 +141,18 @@ def signed_percent(value: float | None) -> str:
         return "0"
     sign = "-" if value < 0 else "+"
     return sign + percent(abs(value))
+
+
+def whole_seconds(seconds: float, seconds_per_unit: float) -> int:
+    """A time typed in days is meant to the minute: 0.0417 d is an hour, and not 3 s more.
+
+    >>> whole_seconds(3602.9, 86_400), whole_seconds(3602.9, 3600)
+    (3600, 3603)
+    """
+    is_in_days = seconds_per_unit >= 24 * 3600
+    if is_in_days and abs(seconds) >= _LEAST_TO_THE_MINUTE_S:
+        return 60 * round(seconds / 60)
+    return round(seconds)
 
 
 def time_text(value: float, unit: str | None, precise: bool = False) -> str:

@@ -99,7 +99,7 @@ class Limit(ABC):
         return None
 
     def room_around(self, time: float) -> Room:
-        """How far a sample may move without breaking the limit."""
+        """How far a sample may stray on the day. Most limits are on the planned times only."""
         return Room()
 
 

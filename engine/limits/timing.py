@@ -13,8 +13,6 @@ from engine.arrays import Bools, Floats
 from engine.limits.limit import SLACK, Breach, Limit, Profiles, Room
 from engine.study.design import Arm, Arms, tidy
 
-_LAST_MINUTE = 1 / (24 * 60)  # of a day
-
 
 def too_close(times: Iterable[float], gap: float) -> list[tuple[float, float]]:
     """The neighbours that are less than `gap` apart."""
@@ -73,10 +71,6 @@ class KeptTimes(TimingLimit):
 
     def kept_times(self) -> tuple[float, ...]:
         return self.times
-
-    def room_around(self, time: float) -> Room:
-        is_kept = tidy(time) in map(tidy, self.times)
-        return Room(earlier=0.0, later=0.0) if is_kept else Room()
 
     def times_at_fault(self, arm: Arm) -> Iterable[float]:
         for schedule in arm.schedules:
@@ -140,14 +134,6 @@ class WorkingHours(BarredTimes):
     def bars(self, times: Floats) -> Bools:
         return self._since_opening(times) > (self._shift or self.day) + 2 * SLACK * self.day
 
-    def room_around(self, time: float) -> Room:
-        """Within its shift; there is no limit on a time that is in none."""
-        times = np.array([time])
-        if not self._shift or self.bars(times).any():
-            return Room()
-        worked = float(self._since_opening(times)[0]) - SLACK * self.day
-        return Room(earlier=worked, later=self._shift - worked)
-
 
 @dataclass(frozen=True)
 class WorkingDays(BarredTimes):
@@ -163,14 +149,3 @@ class WorkingDays(BarredTimes):
 
     def bars(self, times: Floats) -> Bools:
         return ~np.isin(self._day_numbers(times) % 7, list(self.days))
-
-    def room_around(self, time: float) -> Room:
-        """Within its run of working days; there is no limit on a time that is in none."""
-        today = int(self._day_numbers(np.array([time]))[0])
-        days_off = [day for day in range(today - 7, today + 8) if day % 7 not in self.days]
-        if not days_off or today in days_off:
-            return Room()
-        opens = (max(day for day in days_off if day < today) + 1) * self.day
-        closes = (min(day for day in days_off if day > today) - _LAST_MINUTE) * self.day
-        now = time + self.week_at_zero
-        return Room(earlier=now - opens, later=closes - now)

@@ -11,7 +11,7 @@ from engine.arrays import Floats
 from engine.kernels.searching.merit import Tables, merit_scratch, score_designs
 from engine.kernels.searching.slots import Slots
 from engine.kernels.searching.trapezoids import no_pools
-from engine.limits.limit import Limits, Room
+from engine.limits.limit import SLACK, Limits, Room
 from engine.precision.criterion import Criterion, criterion_for
 from engine.runtime.monitor import Monitor
 from engine.search.tables import fill_tables
@@ -20,7 +20,9 @@ from engine.study.problem import Problem
 
 EFFICIENCY = 0.95
 MOST_VISITS = 120
-_SHARES = np.geomspace(0.004, 1, 14)  # of the room on one side, at which a sample is tried
+WIDEST_SHARE = 0.1  # of the time since the dose, which is what labs commonly allow
+_PARTS_OF_A_SENSITIVE_SAMPLE = 4
+_SHARES = np.geomspace(0.02, 1, 14)  # of the room on one side, at which a sample is tried
 # A visit's *trials* are those times in order, with the planned one in the middle.
 _PLANNED = len(_SHARES)
 _TRIALS = 2 * len(_SHARES) + 1
@@ -42,31 +44,27 @@ class _Span(NamedTuple):
 
 
 def _room(arm: Arm, time: float, limits: Limits) -> Room:
-    """A window crosses no dose or limit, and leaves the neighbours their share of the gap."""
+    """The same on both sides, but none on a side where a dose or a blocked period is at hand.
+
+    A window crosses neither of those, and leaves each neighbour half the gap.
+    """
+    time = tidy(time)
     dose_times = [tidy(moment) for dose in arm.doses for moment in dose.times]
     since_dose = time - max((moment for moment in dose_times if moment < time), default=0.0)
-    gap = limits.least_gap(arm)
+    until_dose = min((moment for moment in dose_times if moment >= time), default=math.inf) - time
     allowed = limits.room_around(time)
-    earlier = [since_dose / 2, allowed.earlier]
-    later = [since_dose / 2, allowed.later]
-    earlier += [(time - other - gap) / 2 for other in arm.visit_times if other < time]
-    later += [(other - time - gap) / 2 for other in arm.visit_times if other > time]
-    later += [moment - time for moment in dose_times if moment >= time]
-    return Room(max(min(earlier), 0), max(min(later), 0))
-
-
-def _moved(time: float, room: float) -> Floats:
-    """Times up to `room` away, nearest first, rounded toward `time` so that they read well."""
-    if abs(room) <= 1e-8 * time:
-        return np.full(len(_SHARES), time)
-    unit = np.sign(room) * 10 ** (np.floor(np.log10(abs(room) * _SHARES)) - 1)
-    return np.floor((time + room * _SHARES) / unit + 1e-7) * unit
+    earlier = allowed.earlier
+    later = min(allowed.later, until_dose)
+    half_gaps = [abs(other - time) / 2 for other in arm.visit_times]
+    bounds = [room for room in (earlier, later, *half_gaps) if room > SLACK * time]
+    reach = min([WIDEST_SHARE * since_dose, *bounds])
+    return Room(min(reach, earlier), min(reach, later))
 
 
 def _trial_times(arm: Arm, time: float, limits: Limits) -> tuple[float, ...]:
     room = _room(arm, time, limits)
-    before = _moved(time, -room.earlier)[::-1]
-    after = _moved(time, room.later)
+    before = time - room.earlier * _SHARES[::-1]
+    after = time + room.later * _SHARES
     return tuple(map(tidy, (*before, time, *after)))
 
 
@@ -113,19 +111,33 @@ class _Shifts:
         self.visits = [(index, visit) for index, arm in enumerate(arms) for visit in arm.visits]
         self.trial_times = [_trial_times(arms[arm], own.time, limits) for arm, own in self.visits]
         scoring = criterion.scoring_after(earlier, len(problem.varying), monitor)
-        rows = np.zeros((len(self.visits), *_table_shape(problem, criterion)))
-        for own, (index, visit), times in zip(rows, self.visits, self.trial_times, strict=True):
-            fill_tables(
-                own[None],
-                criterion,
-                arms[index].treatment,
-                [visit.measurements],
-                np.array(times),
-                monitor,
-                terminal=arms[index].terminal,
-            )
+        rows = self._trial_rows(problem, criterion, arms)
         self._tables = Tables(rows, _one_list_per_visit(problem, arms), scoring, no_pools())
         self._scratch = merit_scratch(scoring)
+
+    def _trial_rows(self, problem: Problem, criterion: Criterion, arms: Arms) -> Floats:
+        """A table for each visit. Those of an arm that measure the same are solved together."""
+        shape = _table_shape(problem, criterion)
+        alike: dict[tuple[int, tuple[str, ...]], list[int]] = {}
+        for position, (arm, visit) in enumerate(self.visits):
+            alike.setdefault((arm, visit.measurements), []).append(position)
+        rows = np.zeros((len(self.visits), *shape))
+        for (arm, measurements), positions in alike.items():
+            trials = [self.trial_times[position] for position in positions]
+            times = np.unique(trials)
+            table = np.zeros((1, *shape[:-1], len(times)))
+            fill_tables(
+                table,
+                criterion,
+                arms[arm].treatment,
+                [measurements],
+                times,
+                self._monitor,
+                terminal=arms[arm].terminal,
+            )
+            for position, own in zip(positions, trials, strict=True):
+                rows[position] = table[0][..., np.searchsorted(times, own)]
+        return rows
 
     def merits(self, choice: list[int], moving: list[int], trials: list[int]) -> list[float]:
         """With the `moving` visits at each of `trials`, and the others where `choice` has them."""
@@ -159,7 +171,7 @@ class _Shifts:
 
 
 class _Losses:
-    """The most merit that each visit loses, moved alone up to each trial on either side."""
+    """The most merit that each visit loses, moved alone up to each distance on either side."""
 
     def __init__(self, shifts: _Shifts, allowance: float) -> None:
         planned = [_PLANNED] * len(shifts.visits)
@@ -172,22 +184,19 @@ class _Losses:
             merits.append(shifts.merits(planned, repeats, every_trial))
         self.planned_merit = merits[0][_PLANNED]
         losses = self.planned_merit - np.array(merits)
-        # Distance itself costs a little, so a window can shrink when moves only hurt together.
-        of_distance = _SHARES * allowance / (4 * len(planned))
-        self._earlier = np.maximum(losses[:, _PLANNED - 1 :: -1], of_distance)
-        self._later = np.maximum(losses[:, _PLANNED + 1 :], of_distance)
-        for side in (self._earlier, self._later):
-            np.maximum.accumulate(side, axis=1, out=side)
+        # Distance itself counts as a loss, so that windows shrink alike, each as a share of its
+        # room. Only a sample that would take several times its part of the allowance gets less.
+        of_distance = _SHARES * allowance * min(_PARTS_OF_A_SENSITIVE_SAMPLE / len(planned), 1)
+        on_worse_side = np.maximum(losses[:, _PLANNED - 1 :: -1], losses[:, _PLANNED + 1 :])
+        self._by_distance = np.maximum.accumulate(np.maximum(on_worse_side, of_distance), axis=1)
 
     def levels(self, most: float) -> list[float]:
         """Those at which some window grows, from one at which all are shut."""
-        every = np.append(self._earlier, self._later)
-        return [-math.inf, *np.unique(every[every <= most]).tolist()]
+        return [-math.inf, *np.unique(self._by_distance[self._by_distance <= most]).tolist()]
 
     def spans_within(self, loss: float) -> list[_Span]:
-        firsts = _PLANNED - (self._earlier <= loss).sum(axis=1)
-        lasts = _PLANNED + (self._later <= loss).sum(axis=1)
-        return list(map(_Span, firsts.tolist(), lasts.tolist()))
+        reaches = (self._by_distance <= loss).sum(axis=1)
+        return [_Span(_PLANNED - reach, _PLANNED + reach) for reach in reaches.tolist()]
 
 
 def _widest_spans(

@@ -14,7 +14,7 @@ from engine.kernels.compiling.trouble import cache_trouble_listeners
 from engine.runtime.monitor import COMPILING, Monitor, compile_listeners
 from poped_tui.cli.console import Console
 from poped_tui.cli.document_text import document_text
-from poped_tui.display.bench import timetable_cautions
+from poped_tui.display.bench_cautions import timetable_cautions
 from poped_tui.display.comparison import evaluation_document
 from poped_tui.display.document import Document, titled
 from poped_tui.display.fewest import fewest_document
@@ -34,7 +34,6 @@ from poped_tui.tasks.guessing import guess_parameters
 from poped_tui.tasks.optimization import optimize_session
 from poped_tui.tasks.sample_size import find_sample_size
 from poped_tui.tasks.simulation import DEFAULT_RUNS, simulate_session
-from sessions.english import counted
 from sessions.faults import Argument, InputError
 from sessions.pilot.options import DataOptions
 from sessions.pilot.reading import read_pilot
@@ -147,8 +146,8 @@ def _report(session: Session, arguments: Namespace, monitor: Monitor) -> _Output
 
 def _sheet(session: Session, arguments: Namespace, monitor: Monitor) -> _Output:
     tubes = write_tube_sheet(session, arguments.out, arguments.design, monitor)
-    wrote = f"Wrote {arguments.out}: {counted(tubes.tubes, 'tube')} of {tubes.sheet.design.name}."
-    cautions = timetable_cautions(tubes.sheet.calendar, tubes.timetable)
+    wrote = f"Wrote {arguments.out}: {tubes.contents} of {tubes.sheet.design.name}."
+    cautions = timetable_cautions(tubes.sheet, tubes.timetable)
     return _Output(data={}, document=lambda: [wrote, HOW_TO_FILL_IN, *cautions])
 
 

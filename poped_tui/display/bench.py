@@ -1,46 +1,43 @@
 """The bench sheet of a design: its groups, and each day's actions in clock order."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise, takewhile
 
+from engine.models.system import PK
 from engine.runtime.monitor import Monitor
 from engine.search.windows import EFFICIENCY, MOST_VISITS
 from engine.study.design import Arm
+from poped_tui.display.bench_cautions import OUT_OF_HOURS, timetable_cautions
 from poped_tui.display.bench_words import (
+    collected_text,
     dose_at_the_bench,
+    first_few,
     has_own_amounts,
     leeway_text,
+    measured_word,
+    reading_text,
     regimen_at_the_bench,
 )
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.elapsed import elapsed_text
-from poped_tui.display.study_words import group_title
+from poped_tui.display.study_words import group_title, way_in
 from poped_tui.display.tables import Header, Table, simple_table
-from poped_tui.formatting import figure, inert
-from poped_tui.tasks.bench import BenchSheet, Step, bench_sheet
+from poped_tui.formatting import figure, heading, inert
+from poped_tui.tasks.bench import BenchSheet, Step, bench_sheet, instant
 from poped_tui.tasks.bench_calendar import Calendar
+from poped_tui.tasks.courses import HANDLING_MIN, TERMINAL_HANDLING_MIN, Action, Task, animal_name
 from poped_tui.tasks.results import DesignResult
-from poped_tui.tasks.timetable import (
-    Action,
-    Task,
-    Timetable,
-    action_count,
-    animal_name,
-    timetable_of,
-)
+from poped_tui.tasks.timetable import MOST_ACTIONS_LISTED, Timetable, action_count, timetable_of
 from sessions.english import counted, listing
-from sessions.schema.tables import Session
+from sessions.schema.tables import Design, Dose, Group, Session
 from sessions.translate.designs import arms_of
 from sessions.translate.limits import USUAL_FIRST_DOSE_AT
 
-MOST_ACTIONS_LISTED = 2000
 _MOST_TIMES_LISTED = 30
 _MOST_DOSES_LISTED = 6
-_MOST_DAYS_NAMED = 4
-_LONG_ROUND_MIN = 180
 
 _CLOCK = Header("clock", "Clock")
+_WHO = Header("who", "Who")
 _ANIMAL = Header("animal", "Animal")
 _ACTION = Header("action", "Action", wraps=True)
 _TIME = Header("time", "Time")
@@ -48,12 +45,6 @@ _WINDOW = Header("window", "Window")
 _NOTE = Header("note", "Note")
 _ACTUAL = Header("actual", "Actual", is_blank=True)
 _LOW = "low"
-_CLASH = "clash"
-_OUT_OF_HOURS = "overtime"
-
-
-def _first_few(words: list[str], most: int) -> list[str]:
-    return words if len(words) <= most else [*words[:most], f"{len(words) - most} more"]
 
 
 def _animals_cell(index: int, arm: Arm) -> str:
@@ -66,8 +57,9 @@ def _samples_cell(session: Session, arm: Arm) -> str:
     lines = []
     for schedule in filter(lambda schedule: schedule.times, arm.schedules):
         times = [elapsed_text(time, session.units.time) for time in sorted(schedule.times)]
-        what = f"{listing(schedule.measurements)}: " if len(session.measure) > 1 else ""
-        lines.append(what + ", ".join(_first_few(times, _MOST_TIMES_LISTED)))
+        measured = listing(map(measured_word, schedule.measurements))
+        what = f"{measured}: " if len(session.measure) > 1 else ""
+        lines.append(what + ", ".join(first_few(times, _MOST_TIMES_LISTED)))
     if arm.terminal:
         lines.append(f"terminal, {counted(arm.animals, 'animal')} each")
     return "\n".join(lines) or "none"
@@ -81,7 +73,7 @@ def _groups_table(session: Session, sheet: BenchSheet) -> Table:
         row = {
             "group": group_title(group, index),
             "animals": _animals_cell(index, arm),
-            "doses": "\n".join(_first_few(doses, _MOST_DOSES_LISTED)) or "none",
+            "doses": "\n".join(first_few(doses, _MOST_DOSES_LISTED)) or "none",
             "samples": _samples_cell(session, arm),
         }
         rows.append(row)
@@ -103,7 +95,7 @@ def _groups_table(session: Session, sheet: BenchSheet) -> Table:
 def _step_cells(session: Session, step: Step) -> dict[str, str]:
     low = _LOW if step.below_loq else ""
     if step.below_loq and step.below_loq != step.measurements:
-        low = f"{'+'.join(step.below_loq)} {_LOW}"
+        low = f"{'+'.join(map(measured_word, step.below_loq))} {_LOW}"
     return {
         _TIME.id: elapsed_text(step.time, session.units.time),
         _WINDOW.id: leeway_text(step, session.units.time),
@@ -111,43 +103,57 @@ def _step_cells(session: Session, step: Step) -> dict[str, str]:
     }
 
 
-def _action_text(session: Session, sheet: BenchSheet, action: Action) -> str:
-    group = sheet.design.groups[action.group]
+def _dose_text(session: Session, design: Design, group: Group, dose: Dose) -> str:
+    """With the group's name where the dose does not tell it, as with two formulations."""
+    text = f"dose {dose_at_the_bench(session, dose)}"
+    others = (own for other in design.groups if other is not group for own in other.doses)
+    is_shared = any((own.amount, way_in(own)) == (dose.amount, way_in(dose)) for own in others)
+    return f"{text} [{inert(group.name)}]" if group.name and is_shared else text
+
+
+def _visit_text(session: Session, group: Group, step: Step, tube: str = "") -> str:
+    parts = []
+    if step.collected:
+        kind = "terminal sample" if group.sampling == "terminal" else "sample"
+        what = collected_text(session, group, step)
+        parts.append(": ".join(filter(None, [f"{kind} {tube}".strip(), what])))
+    if step.readings:
+        parts.append(f"measure {listing(reading_text(session, name) for name in step.readings)}")
+    return "; ".join(parts)
+
+
+def _action_text(session: Session, design: Design, action: Action) -> str:
+    group = design.groups[action.group]
     if action.task is Task.END_INFUSION:
         return "end infusion"
-    if dose := action.step.dose:
-        is_told = not group.name or (group.name.lower() == "vehicle" and not dose.amount)
-        whose = "" if is_told else f", {inert(group.name)}"
-        return f"dose {dose_at_the_bench(session, dose)}{whose}"
-    kind = "terminal sample" if group.sampling == "terminal" else "sample"
-    what = f": {listing(action.step.measurements)}" if len(session.measure) > 1 else ""
-    return f"{kind} {action.tube}{what}"
-
-
-def _within_the_day(calendar: Calendar | None, action: Action) -> Step:
-    """An animal that starts later has less of its window left before closing time."""
-    step = action.step
-    if calendar is None or step.window is None or calendar.is_out_of_hours(action.moment):
-        return step
-    earliest, latest = step.window
-    closing = step.time + calendar.until_closing(action.moment)
-    return replace(step, window=(earliest, min(latest, closing)))
+    if action.step.dose:
+        return _dose_text(session, design, group, action.step.dose)
+    return _visit_text(session, group, action.step, action.tube)
 
 
 def _action_row(session: Session, sheet: BenchSheet, action: Action) -> dict[str, str]:
-    row = _step_cells(session, _within_the_day(sheet.calendar, action)) | {
+    row = _step_cells(session, action.step) | {
+        _WHO.id: str(action.person),
         _ANIMAL.id: action.animal,
-        _ACTION.id: _action_text(session, sheet, action),
+        _ACTION.id: _action_text(session, sheet.design, action),
         _TIME.id: elapsed_text(action.time, session.units.time),
     }
     notes = [row[_NOTE.id]]
     if sheet.calendar:
         row[_CLOCK.id] = sheet.calendar.time_of_day(action.moment)
         if sheet.calendar.is_out_of_hours(action.moment):
-            notes.append(_OUT_OF_HOURS)
-    if action.clashes:
-        notes.append(_CLASH)
+            notes.append(OUT_OF_HOURS)
     return row | {_NOTE.id: "\n".join(filter(None, notes))}
+
+
+def _day_title(calendar: Calendar, day: int) -> str:
+    """Where times are in days, it says which of them the day is: Day 29 is at 28 d."""
+    remarks = []
+    if calendar.counts_in_days and day > 1:
+        remarks.append(f"{day - 1} d after the first dose")
+    if calendar.is_day_off(day):
+        remarks.append("not a working day")
+    return heading("D" + calendar.day_text(day)[1:], "; ".join(remarks))
 
 
 def _days(session: Session, sheet: BenchSheet, actions: list[Action]) -> Document:
@@ -157,64 +163,72 @@ def _days(session: Session, sheet: BenchSheet, actions: list[Action]) -> Documen
         table = simple_table([_TIME, _ANIMAL, _ACTION, _WINDOW, _NOTE, _ACTUAL], rows)
         return [Heading("Actions", level=3), table]
     document: Document = []
-    for day, own in groupby(actions, key=lambda action: calendar.day(action.moment)):
-        title = "D" + calendar.day_text(day)[1:]
-        if calendar.is_day_off(day):
-            title += " (not a working day)"
+    for day, of_the_day in groupby(actions, key=lambda action: calendar.day(action.moment)):
+        own = list(of_the_day)
+        headers = [_CLOCK, _WHO, _ANIMAL, _ACTION, _TIME, _WINDOW, _NOTE, _ACTUAL]
+        if all(action.person == 1 for action in own):
+            headers.remove(_WHO)
         rows = [_action_row(session, sheet, action) for action in own]
-        headers = [_CLOCK, _ANIMAL, _ACTION, _TIME, _WINDOW, _NOTE, _ACTUAL]
-        document += [Heading(title, level=3), simple_table(headers, rows)]
+        document += [Heading(_day_title(calendar, day), level=3), simple_table(headers, rows)]
     return document
 
 
-def _stagger_sentence(session: Session, sheet: BenchSheet, timetable: Timetable) -> str:
+def _pace(starts_min: list[float]) -> str:
+    gaps = {instant(later - earlier) for earlier, later in pairwise(starts_min)}
+    round_text = elapsed_text(starts_min[-1] / 60, "h")
+    if gaps == {0}:
+        return "together"
+    if 0 in gaps:
+        return f"over {round_text}, some together"
+    apart = f"{elapsed_text(min(gaps), 'min')} apart"
+    return apart if len(gaps) == 1 else f"at least {apart}, over {round_text}"
+
+
+def _staffing_sentence(timetable: Timetable) -> str:
+    allowed = f"{HANDLING_MIN} min a procedure"
+    if any(action.handling_min == TERMINAL_HANDLING_MIN for action in timetable.actions):
+        allowed += f" and {TERMINAL_HANDLING_MIN} min a terminal sample"
+    if timetable.people == 1:
+        return f"One person can do it all, at {allowed} (illustrative)."
+    return f"The work is shared out under Who, at {allowed} (illustrative)."
+
+
+def _organisation(session: Session, sheet: BenchSheet, timetable: Timetable) -> str:
     if sheet.calendar is None:
         return "With a unit of time, the sheet would have clock times and stagger the animals."
     sentences = []
     if session.search.first_dose_at is None:
         sentences.append(f"The first dose is taken to be at {USUAL_FIRST_DOSE_AT}.")
-    if timetable.stagger_min and any(action.turn for action in timetable.actions):
+    if len(timetable.starts_min) > 1:
         sentences.append(
-            f"Animals start {elapsed_text(timetable.stagger_min, 'min')} apart, and each keeps its "
-            "own time: if its dose is late, take its samples as much later."
+            f"Animals start {_pace(timetable.starts_min)}, and each keeps its own time: "
+            "if its dose is late, take its samples as much later."
         )
+        sentences.append(_staffing_sentence(timetable))
     return " ".join(sentences)
 
 
-def _tally(actions: list[Action]) -> str:
-    """Such as `2 doses and 1 sample`."""
-    nouns = {Task.DOSE: "dose", Task.END_INFUSION: "infusion end", Task.SAMPLE: "sample"}
-    counts = {noun: sum(action.task is task for action in actions) for task, noun in nouns.items()}
-    return listing(counted(count, noun) for noun, count in counts.items() if count)
+def _lacks_a_predose_sample(session: Session, group: Group, steps: list[Step]) -> bool:
+    """Of the drug in blood. A terminal animal cannot give one, nor can one at steady state."""
+    if group.sampling == "terminal" or any(dose.steady for dose in group.doses):
+        return False
+    if group.is_vehicle or PK not in session.measure or not session.measure[PK].blood:
+        return False
+    before_dosing = takewhile(lambda step: not step.dose, steps)
+    is_bled = any(PK in step.measurements for step in steps)
+    return is_bled and not any(PK in step.measurements for step in before_dosing)
 
 
-def timetable_cautions(calendar: Calendar | None, timetable: Timetable) -> Iterator[Caution]:
-    """What would trouble the people who follow it."""
-    actions = timetable.actions
-    if calendar is None or not actions:
-        return
-    if clashing := [action for action in actions if action.clashes]:
-        remedy = "Have a second person at hand"
-        if timetable.clash_free_min:
-            remedy += f", or set search.stagger_min to {timetable.clash_free_min:g}"
-        first = calendar.day_and_time(clashing[0].moment)
-        yield Caution(
-            f"Two animals are due within a minute ({_CLASH}): {_tally(clashing)}, "
-            f"first on {first}. {remedy}."
+def _before_dosing(session: Session, sheet: BenchSheet) -> Iterator[str]:
+    groups = sheet.design.groups
+    if any(dose.steady for group in groups for dose in group.doses):
+        yield (
+            "Time 0 is at steady state: dosing starts well before it, and those earlier doses "
+            "are neither listed nor counted here."
         )
-    if late := [action for action in actions if calendar.is_out_of_hours(action.moment)]:
-        first = calendar.day_and_time(late[0].moment)
-        yield Caution(f"Outside working hours ({_OUT_OF_HOURS}): {_tally(late)}, first on {first}.")
-    if off := [action for action in actions if calendar.is_day_off(calendar.day(action.moment))]:
-        days = dict.fromkeys(calendar.day_text(calendar.day(action.moment)) for action in off)
-        named = "; ".join(_first_few(list(days), _MOST_DAYS_NAMED))
-        yield Caution(f"Not on a working day: {_tally(off)} ({named}).")
-    round_min = timetable.stagger_min * max(action.turn for action in actions)
-    if round_min > _LONG_ROUND_MIN:
-        yield Caution(
-            f"The last animal starts {elapsed_text(round_min / 60, 'h')} after the first. "
-            "Share the animals between several people or days."
-        )
+    with_steps = zip(groups, sheet.groups, strict=True)
+    if any(_lacks_a_predose_sample(session, group, steps) for group, steps in with_steps):
+        yield "A predose blank is usual, but is not listed, nor counted in samples or blood."
 
 
 def _by_group(session: Session, sheet: BenchSheet) -> Document:
@@ -224,8 +238,8 @@ def _by_group(session: Session, sheet: BenchSheet) -> Document:
     if sum(map(len, sheet.groups)) > MOST_ACTIONS_LISTED:
         return document
 
-    def row(step: Step) -> dict[str, str]:
-        action = f"sample {listing(step.measurements)}"
+    def row(group: Group, step: Step) -> dict[str, str]:
+        action = _visit_text(session, group, step)
         if step.dose:
             action = f"dose {dose_at_the_bench(session, step.dose)}"
         return _step_cells(session, step) | {_ACTION.id: action, "animals": str(step.animals)}
@@ -233,17 +247,19 @@ def _by_group(session: Session, sheet: BenchSheet) -> Document:
     headers = [_TIME, _ACTION, Header("animals", "Animals", numeric=True), _WINDOW, _NOTE]
     for index, (group, steps) in enumerate(zip(sheet.design.groups, sheet.groups, strict=True)):
         title = Heading(f"Steps of {group_title(group, index)}", level=3)
-        document += [title, simple_table(headers, map(row, steps))]
+        document += [title, simple_table(headers, (row(group, step) for step in steps))]
     return document
 
 
 def _how_to_read(sheet: BenchSheet) -> str:
     steps = [step for own in sheet.groups for step in own]
-    sentences = ["Record the actual times. A sample at the time of a dose is taken just before it."]
+    sentences = ["Record the actual times."]
+    if any(step.is_predose for step in steps):
+        sentences.append("What is taken at the time of a dose is taken just before it.")
     if any(step.window for step in steps):
         sentences.append(
-            "A window is how early or late a sample may be: with every sample anywhere in its "
-            f"own, the design keeps {figure(100 * EFFICIENCY)} % of its efficiency."
+            "A window is how early or late a sample may be: if all stay within theirs, "
+            f"the study loses at most {figure(100 * (1 - EFFICIENCY))} % of its information."
         )
     else:
         sentences.append(
@@ -257,18 +273,17 @@ def _how_to_read(sheet: BenchSheet) -> str:
 
 def bench_document(session: Session, result: DesignResult, monitor: Monitor) -> Document:
     sheet = bench_sheet(session, result, monitor)
-    groups: Document = [Heading(f"Groups of {result.name}", level=3), _groups_table(session, sheet)]
-    if any(dose.steady for group in result.design.groups for dose in group.doses):
-        groups.append(
-            "Time 0 is at steady state: dosing starts well before it, and those earlier doses "
-            "are neither listed nor counted here."
-        )
+    groups: Document = [
+        Heading(f"Groups of {result.name}", level=3),
+        _groups_table(session, sheet),
+        *_before_dosing(session, sheet),
+    ]
     if action_count(sheet) > MOST_ACTIONS_LISTED:
         return [*groups, _how_to_read(sheet), *_by_group(session, sheet)]
-    timetable = timetable_of(session, sheet)
+    timetable = timetable_of(sheet, session.search.stagger_min)
     return [
         *groups,
-        f"{_stagger_sentence(session, sheet, timetable)} {_how_to_read(sheet)}".strip(),
-        *timetable_cautions(sheet.calendar, timetable),
+        f"{_organisation(session, sheet, timetable)} {_how_to_read(sheet)}".strip(),
+        *timetable_cautions(sheet, timetable),
         *_days(session, sheet, timetable.actions),
     ]

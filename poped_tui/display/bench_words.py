@@ -2,38 +2,92 @@
 
 import math
 
+from engine.models.system import PD, PK
 from poped_tui.display.elapsed import SECONDS, elapsed_text
 from poped_tui.display.study_words import way_in
-from poped_tui.formatting import figure, inert, with_unit
-from poped_tui.tasks.bench import Step
-from sessions.schema.tables import Dose, Session
+from poped_tui.formatting import figure, heading, inert, with_unit
+from poped_tui.tasks.bench import Step, instant
+from sessions.english import listing
+from sessions.schema.tables import Dose, Group, Session
 from sessions.units.conversion import HOURS
-from sessions.units.labels import unit_labels
+from sessions.units.labels import measurement_unit, unit_labels
 from sessions.units.study_units import compound_per_dose_unit
 
-_MOST_OF_A_UNIT = {"s": 90, "min": 180, "h": 96}  # in a window, before the next unit takes over
 _MINUS = "\u2212"  # a hyphen would start a formula in a spreadsheet
+_ROUND_LEEWAYS = {  # the largest first
+    "d": (7, 3, 2, 1),
+    "h": (12, 6, 4, 3, 2, 1),
+    "min": (45, 30, 20, 15, 10, 5, 3, 2, 1),
+    "s": (30, 20, 10, 5, 2, 1),
+}
+_ROUNDING = 1 + 1e-6
+
+
+def first_few(words: list[str], most: int) -> list[str]:
+    return words if len(words) <= most else [*words[:most], f"{len(words) - most} more"]
+
+
+def _round_leeway(leeway: float, unit: str | None) -> str:
+    """Never more than `leeway`; empty where that leaves nothing."""
+    leeway *= _ROUNDING
+    if unit is None:
+        power = 10 ** math.floor(math.log10(leeway))
+        return figure(next(each * power for each in (5, 2, 1) if each * power <= leeway))
+    seconds = leeway * 3600 * HOURS[unit]
+    for name, counts in _ROUND_LEEWAYS.items():
+        for count in counts:
+            if count * SECONDS[name] <= seconds:
+                return f"{count} {name}"
+    return ""
 
 
 def leeway_text(step: Step, unit: str | None) -> str:
     """How early and how late a sample may be, rounded inward so that its window never grows.
 
-    >>> leeway_text(Step(1, 3, window=(0.9, 1.26)), "h")
-    '−6/+15 min'
+    >>> leeway_text(Step(1, 3, window=(0.9, 1.1)), "h")
+    '±5 min'
     """
     if not step.window:
         return ""
-    early, late = (abs(end - step.time) for end in step.window)
-    name = ""
-    if unit:
-        seconds = 3600 * HOURS[unit]
-        widest = max(early, late) * seconds
-        fitting = (own for own, most in _MOST_OF_A_UNIT.items() if widest <= most * SECONDS[own])
-        name = next(fitting, "d")
-        early, late = (math.floor(side * seconds / SECONDS[name] + 1e-6) for side in (early, late))
-    if not early and not late:
-        return "on time"
-    return with_unit(f"{_MINUS}{figure(early, 6)}/+{figure(late, 6)}", name)
+    early, late = (abs(instant(end) - instant(step.time)) for end in step.window)
+    open_sides = [side for side in (early, late) if side]
+    leeway = _round_leeway(min(open_sides), unit) if open_sides else ""
+    if not leeway:
+        return "predose" if step.is_predose else "on time"
+    if early and late:
+        return f"±{leeway}"
+    return f"{_MINUS}{leeway} to 0" if early else f"0 to +{leeway}"
+
+
+def measured_word(name: str) -> str:
+    return {PK: "drug", PD: "effect"}.get(name, name)
+
+
+def _material(session: Session, group: Group, name: str) -> str:
+    if session.measure[name].blood:
+        volume = session.animal.sample_ul
+        return f"blood {figure(volume)} µL" if volume else "blood"
+    return "tissue" if group.sampling == "terminal" else ""
+
+
+def collected_text(session: Session, group: Group, step: Step) -> str:
+    """Such as `blood 20 µL, tissue`; `blood for drug` where blood could be for more than that."""
+    by_material: dict[str, list[str]] = {}
+    for name in session.measure:
+        by_material.setdefault(_material(session, group, name), []).append(name)
+    parts = []
+    for material, names in by_material.items():
+        taken = [measured_word(name) for name in names if name in step.collected]
+        if len(taken) == len(names) and (material or len(session.measure) == 1):
+            parts.append(material)
+        elif taken:
+            parts.append(f"{material} for {listing(taken)}".strip())
+    return ", ".join(parts)
+
+
+def reading_text(session: Session, name: str) -> str:
+    """Such as `effect (mm3)`."""
+    return inert(heading(measured_word(name), measurement_unit(session, name)))
 
 
 def has_own_amounts(session: Session) -> bool:

@@ -1,7 +1,5 @@
 """How a table is fitted to a terminal without clipping."""
 
-import re
-import textwrap
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
@@ -9,14 +7,12 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from poped_tui.display.tables import Block, Column, Table, rows_of
-from poped_tui.formatting import filled, inert
+from poped_tui.formatting import filled, inert, wrapped_lines
 
 _GAP = 2
 _NARROWEST_WRAP = 24
 _NARROWEST_YIELDING = 12
 _WIDEST_LABEL = 32
-_BEFORE_A_UNIT_OF_TIME = re.compile(r"(?<=[0-9]) (?=(?:s|min|h|d)\b)")
-_GLUE = "\u00a0"
 
 
 @dataclass(frozen=True)
@@ -52,9 +48,7 @@ def _width(column: Column) -> int:
 
 def _wrapped(column: Column, width: int) -> Column:
     def wrap(cell: str) -> str:
-        glued = (_BEFORE_A_UNIT_OF_TIME.sub(_GLUE, line) for line in _lines(cell))
-        lines = [textwrap.fill(line, width, subsequent_indent=" ") for line in glued]
-        return "\n".join(lines).replace(_GLUE, " ")
+        return "\n".join(wrapped_lines(line, width, indent=" ") for line in _lines(cell))
 
     if _width(column) <= width:
         return column

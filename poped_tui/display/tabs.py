@@ -30,7 +30,7 @@ class Tab:
     explanation: str  # one short line
     table: Table
     extras: list[Column] = field(default_factory=list)  # shown where there is room to spare
-    row_groups: list[int] | None = None  # the group of each row, unless the rows are designs
+    row_groups: list[int | None] | None = None  # of each row, unless the rows are designs
     corner: str = ""  # over the labels, in place of the title of the columns
 
 

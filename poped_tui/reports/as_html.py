@@ -5,6 +5,7 @@ from itertools import groupby
 from poped_tui.display.charts.chart import Chart
 from poped_tui.display.document import Caution, Document, Heading, Part
 from poped_tui.display.tables import Change, Column, Table
+from poped_tui.formatting import UNBROKEN
 from poped_tui.reports.svg import escaped, render_svg
 
 _STYLE = """
@@ -19,7 +20,7 @@ table { border-collapse: collapse; margin: 0.6rem 0 1rem;
 .form { width: 100%; }
 th, td { padding: 0.25rem 0.5rem; text-align: left; vertical-align: top;
   border-bottom: 1px solid #d5dbe3; }
-td { white-space: nowrap; }
+td, .unbroken { white-space: nowrap; }
 th { background: #f0f3f7; vertical-align: bottom; border-bottom: none; }
 th.block { text-align: center; font-weight: normal; border-bottom: 1px solid #9aa5b4; }
 td.prose { white-space: normal; }
@@ -50,6 +51,8 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 def _element(tag: str, column: Column, text: str, row: int | None = None) -> str:
     """A cell of the given row, or else the header."""
     content = "<br>".join(map(escaped, text.split("\n")))
+    if column.wraps:
+        content = UNBROKEN.sub(r'<span class="unbroken">\g<0></span>', content)
     classes = ["number"] if column.numeric else []
     if column.wraps:
         classes.append("prose")

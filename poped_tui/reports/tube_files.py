@@ -6,7 +6,7 @@ from pathlib import Path
 from engine.runtime.monitor import Monitor
 from poped_tui.formatting import exact, inert
 from poped_tui.reports.as_csv import csv_text
-from poped_tui.reports.tubes import ACTUAL, TUBE, VALUE, Cell, TubeSheet, tube_sheet
+from poped_tui.reports.tubes import ACTUAL, PLANNED, VALUE, Cell, TubeSheet, tube_sheet
 from poped_tui.tasks.evaluation import evaluate_session
 from poped_tui.tasks.recommendation import design_named, recommend
 from sessions.faults import Argument, InputError
@@ -94,7 +94,8 @@ def _holds_results(path: Path) -> bool:
     except (InputError, ValueError):  # it is no table, or an empty one
         return False
     filled_in = [at for at, text in enumerate(header.cells) if text.startswith((ACTUAL, VALUE))]
-    return TUBE in header.cells and any(row.cell(at) for row in rows for at in filled_in)
+    is_ours = any(text.startswith(PLANNED) for text in header.cells)
+    return is_ours and any(row.cell(at) for row in rows for at in filled_in)
 
 
 def write_tube_sheet(session: Session, path: Path, name: str | None, monitor: Monitor) -> TubeSheet:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from poped_tui.display.study_words import group_title
 from poped_tui.formatting import heading
 from poped_tui.tasks.bench import BenchSheet, plain_sheet
-from poped_tui.tasks.timetable import Action, Task, Timetable, action_count, timetable_of
+from poped_tui.tasks.courses import Action, Task
+from poped_tui.tasks.timetable import Timetable, action_count, timetable_of
+from sessions.english import counted, listing
 from sessions.faults import Argument, InputError
 from sessions.pilot.event_rows import Evid, Steady
 from sessions.schema.tables import Design, Dose, Group, Session
@@ -15,7 +17,7 @@ from sessions.units.conversion import find_unit
 from sessions.units.labels import measurement_unit, unit_labels
 
 MOST_ROWS = 100_000
-TUBE = "Tube"
+PLANNED = "Planned time"
 ACTUAL = "Actual elapsed time"
 VALUE = "Value"
 HOW_TO_FILL_IN = (
@@ -38,8 +40,15 @@ class TubeSheet:
     columns: list[TubeColumn]
     rows: list[list[Cell]]
     tubes: int
+    readings: int
     sheet: BenchSheet
     timetable: Timetable
+
+    @property
+    def contents(self) -> str:
+        """Such as `12 tubes and 48 readings`."""
+        counts = {"tube": self.tubes, "reading": self.readings}
+        return listing(counted(count, noun) for noun, count in counts.items() if count)
 
 
 def _has_dose_rows(design: Design) -> bool:
@@ -63,7 +72,7 @@ def _columns(session: Session, design: Design) -> list[TubeColumn]:
     when = "on the same scale as the planned time" if has_dose_rows else "since the animal's dose"
     value_unit = _value_unit(session, "pk") if list(session.measure) == ["pk"] else ""
     return [
-        TubeColumn("tube", TUBE),
+        TubeColumn("tube", "Tube"),
         TubeColumn("animal", "Animal"),
         TubeColumn("group", "Group"),
         TubeColumn("clock", "Planned for"),
@@ -73,7 +82,7 @@ def _columns(session: Session, design: Design) -> list[TubeColumn]:
         TubeColumn("duration", heading("Duration", units["time"])),
         TubeColumn("steady", "SS"),
         TubeColumn("interval", heading("II", units["time"])),
-        TubeColumn("planned", heading("Planned time", units["time"])),
+        TubeColumn("planned", heading(PLANNED, units["time"])),
         TubeColumn(
             "actual",
             heading(ACTUAL, units["time"]),
@@ -110,9 +119,11 @@ def _steady_cells(group: Group, action: Action) -> _Row:
 
 
 def _tube_rows(session: Session, action: Action) -> Iterator[_Row]:
-    """Each measurement of a visit has its own tube."""
+    """Each measurement of a visit has its own row, and its own tube unless it is a reading."""
     for name in action.step.measurements:
         row: _Row = {"tube": f"{action.tube}-{name}" if len(session.measure) > 1 else action.tube}
+        if name in action.step.readings:
+            row = {}
         if list(session.measure) != ["pk"]:
             row |= {"measurement": name, "unit": _value_unit(session, name) or _NO_UNIT}
         yield row
@@ -153,11 +164,12 @@ def tube_sheet(session: Session, design: Design) -> TubeSheet:
     """Animal by animal, with the identifiers and clock times of the bench sheet."""
     sheet = plain_sheet(session, design)
     _check_size(sheet)
-    timetable = timetable_of(session, sheet)
-    by_animal = sorted(timetable.actions, key=lambda action: action.turn)
+    timetable = timetable_of(sheet, session.search.stagger_min)
+    by_animal = sorted(timetable.actions, key=lambda action: (action.group, action.animal))
     rows = list(_rows(session, sheet, by_animal))
     tubes = sum("tube" in row for row in rows)
-    if not tubes:
+    readings = sum(len(action.step.readings) for action in by_animal)
+    if not tubes and not readings:
         raise InputError.at(Argument("design"), f"{design.name} has no samples", "give it times")
     filled = {id for row in rows for id, cell in row.items() if cell is not None}
     if not any(row.get("duration") for row in rows):
@@ -166,4 +178,4 @@ def tube_sheet(session: Session, design: Design) -> TubeSheet:
         filled.discard("unit")
     columns = [own for own in _columns(session, design) if own.prompt or own.id in filled]
     cells = [[row.get(column.id) for column in columns] for row in rows]
-    return TubeSheet(columns, cells, tubes, sheet, timetable)
+    return TubeSheet(columns, cells, tubes, readings, sheet, timetable)

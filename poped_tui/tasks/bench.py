@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from engine.models.parameters import CONCENTRATION
+from engine.models.system import PK
 from engine.runtime.monitor import Monitor
 from engine.search.windows import sampling_windows
 from engine.study.design import Arm, SampleId
@@ -13,6 +15,7 @@ from sessions.translate.designs import arms_of, earlier_arms
 from sessions.translate.errors import engine_errors_as_faults
 from sessions.translate.limits import limits_of
 from sessions.translate.problem import problem_of
+from sessions.units.inference import dimensions_of
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,15 @@ class Step:
     animals: int  # that get the dose, or give the samples
     dose: Dose | None = None
     measurements: tuple[str, ...] = ()
+    readings: tuple[str, ...] = ()  # those of the measurements that fill no tube
+    is_predose: bool = False  # taken just before a dose
     window: tuple[float, float] | None = None
     below_loq: tuple[str, ...] = ()
+
+    @property
+    def collected(self) -> tuple[str, ...]:
+        """The measurements that fill a tube."""
+        return tuple(name for name in self.measurements if name not in self.readings)
 
 
 @dataclass(frozen=True)
@@ -41,18 +51,39 @@ def _dose_steps(group: Group, arm: Arm) -> Iterator[Step]:
                 yield Step(time, animals, dose)
 
 
-def _order_at_the_bench(step: Step) -> tuple[float, bool]:
-    """A sample at the time of a dose comes first, whatever rounding did to that time."""
-    return float(f"{step.time:.11g}"), step.dose is not None
+def instant(time: float) -> float:
+    """The same for times that only rounding has set apart."""
+    return float(f"{time:.11g}")
+
+
+def _is_reading(session: Session, name: str) -> bool:
+    """On a living animal, what takes no blood and is no concentration is read on the spot."""
+    if session.measure[name].blood or name == PK:
+        return False
+    return dimensions_of(session).measurements.get(name) != CONCENTRATION
+
+
+def _steps_of(session: Session, group: Group, arm: Arm) -> list[Step]:
+    """A sample at the time of a dose comes first."""
+    steps = list(_dose_steps(group, arm))
+    dose_times = {instant(step.time) for step in steps}
+    readings = {name for name in session.measure if not arm.terminal and _is_reading(session, name)}
+    for time, names in arm.visits:
+        sample = Step(
+            time,
+            arm.animals,
+            measurements=names,
+            readings=tuple(name for name in names if name in readings),
+            is_predose=instant(time) in dose_times,
+        )
+        steps.append(sample)
+    return sorted(steps, key=lambda step: (instant(step.time), step.dose is not None))
 
 
 def plain_sheet(session: Session, design: Design) -> BenchSheet:
     """Without the windows and the values below the LOQ, which need predictions."""
     arms = arms_of(session, design)
-    groups = []
-    for group, arm in zip(design.groups, arms, strict=True):
-        samples = (Step(time, arm.animals, measurements=names) for time, names in arm.visits)
-        groups.append(sorted([*samples, *_dose_steps(group, arm)], key=_order_at_the_bench))
+    groups = [_steps_of(session, *own) for own in zip(design.groups, arms, strict=True)]
     return BenchSheet(design, groups, calendar_of(session, arms))
 
 

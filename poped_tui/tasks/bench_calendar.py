@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from engine.study.design import Arms, first_dose_time
+from poped_tui.formatting import whole_seconds
 from sessions.schema.calendar import WEEKDAYS, date_of, weekday_number
 from sessions.schema.field_types import clock_hours
 from sessions.schema.tables import Search, Session
@@ -26,10 +27,23 @@ class Calendar:
     seconds_per_unit: float
     first_dose: float  # in the study's time
 
+    @property
+    def minutes_per_unit(self) -> float:
+        return self.seconds_per_unit / 60
+
+    @property
+    def counts_in_days(self) -> bool:
+        """Whether the study's times are written in days."""
+        return self.seconds_per_unit >= _DAY
+
+    def seconds_since_first_dose(self, time: float) -> int:
+        seconds = (time - self.first_dose) * self.seconds_per_unit
+        return whole_seconds(seconds, self.seconds_per_unit)
+
     def _seconds(self, time: float) -> int:
         """Since the midnight that begins day 1."""
         start = _seconds_of(self.search.first_dose_at or USUAL_FIRST_DOSE_AT)
-        return start + round((time - self.first_dose) * self.seconds_per_unit)
+        return start + self.seconds_since_first_dose(time)
 
     def day(self, time: float) -> int:
         return self._seconds(time) // _DAY + 1
@@ -40,7 +54,7 @@ class Calendar:
         hours, minutes = divmod(minutes, 60)
         return f"{hours:02}:{minutes:02}:{seconds:02}".removesuffix(":00")
 
-    def _weekday(self, day: int) -> str:
+    def weekday(self, day: int) -> str:
         if self.search.first_dose_on is None:
             return ""
         return WEEKDAYS[(weekday_number(self.search.first_dose_on) + day - 1) % len(WEEKDAYS)]
@@ -53,7 +67,7 @@ class Calendar:
 
     def day_text(self, day: int) -> str:
         """As `day 2`, `day 2, Wed` or `day 2, Wed 2027-03-10`."""
-        named = f"{self._weekday(day)} {self._date(day)}".strip()
+        named = f"{self.weekday(day)} {self._date(day)}".strip()
         return f"day {day}, {named}" if named else f"day {day}"
 
     def day_and_time(self, time: float) -> str:
@@ -61,19 +75,19 @@ class Calendar:
 
     def is_day_off(self, day: int) -> bool:
         working = self.search.working_days
-        weekday = self._weekday(day)
+        weekday = self.weekday(day)
         return working is not None and bool(weekday) and weekday not in working
 
-    def until_closing(self, time: float) -> float:
+    def minutes_until_closing(self, time: float) -> float:
         """Negative outside the working hours, which may run past midnight or round the clock."""
         if self.search.working_hours is None:
             return math.inf
         opens, closes = map(_seconds_of, self.search.working_hours)
         shift = (closes - opens) % _DAY or math.inf
-        return (shift - (self._seconds(time) - opens) % _DAY) / self.seconds_per_unit
+        return (shift - (self._seconds(time) - opens) % _DAY) / 60
 
     def is_out_of_hours(self, time: float) -> bool:
-        return self.until_closing(time) < 0
+        return self.minutes_until_closing(time) < 0
 
 
 def calendar_of(session: Session, arms: Arms) -> Calendar | None:

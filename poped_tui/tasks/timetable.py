@@ -1,83 +1,44 @@
-"""Every animal's doses and samples, staggered so that one person can give and take them."""
+"""Every animal's doses and samples on one clock, and who does them."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import dataclass, replace
-from enum import IntEnum, auto
-from itertools import repeat
-from string import ascii_uppercase
+from typing import NamedTuple
 
-import numpy as np
+from poped_tui.tasks.bench import BenchSheet, instant, plain_sheet
+from poped_tui.tasks.bench_calendar import Calendar
+from poped_tui.tasks.courses import Action, Course, courses_of
+from poped_tui.tasks.starts import Spell, Workload, chosen_starts, people_for
+from sessions.schema.tables import Design, Session
 
-from engine.arrays import Bools, Floats
-from engine.models.library.pk import INTRAVENOUS
-from engine.study.design import tidy
-from poped_tui.tasks.bench import BenchSheet, Step
-from sessions.schema.tables import Group, Session
-
-_LEAST_GAP_MIN = 1  # between things done to two animals
-_STAGGERS_MIN = (2, 3, 4, 5, 1, 6, 7, 8, 9, 10)  # the handiest first
-_LONGEST_ROUND_MIN = 120  # from the first animal to the last, unless the user sets the stagger
-_LONGEST_SUGGESTED_MIN = 30
-_SLACK_MIN = 1e-6
-
-
-class Task(IntEnum):
-    """In the order that they are done to one animal at one instant."""
-
-    SAMPLE = auto()
-    END_INFUSION = auto()
-    DOSE = auto()
-
-
-@dataclass(frozen=True)
-class Action:
-    """One thing done to one animal."""
-
-    animal: str
-    group: int
-    turn: int  # the animal's place in the round, from 0
-    task: Task
-    step: Step
-    time: float  # on the animal's own clock, as the design has it
-    tube: str = ""
-    delay: float = 0.0  # of the animal's clock, by the stagger
-    clashes: bool = False  # with an action on another animal
-
-    @property
-    def moment(self) -> float:
-        """On the first animal's clock."""
-        return self.time + self.delay
+MOST_ACTIONS_LISTED = 2000
+_DIGITS_OF_A_MINUTE = 4
+_ROUND_START_MIN = 5
 
 
 @dataclass(frozen=True)
 class Timetable:
     actions: list[Action]  # in clock order
-    stagger_min: float  # 0 where all animals go together
-    clash_free_min: float | None = None  # a stagger that would do, where this one has clashes
+    starts_min: list[float]  # of the animals, in rising order; none without a clock
+
+    @property
+    def people(self) -> int:
+        return max((action.person for action in self.actions), default=1)
 
 
-def _letters(group: int) -> str:
-    """
-    >>> _letters(0), _letters(25), _letters(26)
-    ('A', 'Z', 'AA')
-    """
-    before, last = divmod(group, len(ascii_uppercase))
-    return (_letters(before - 1) if before else "") + ascii_uppercase[last]
+@dataclass(frozen=True)
+class Overtime:
+    """What falls after closing time only because the animals start one after another."""
+
+    actions: int
+    minutes: int  # the most after closing
+    earlier_start: str | None  # a time for the first dose that would end it, such as 07:35
 
 
-def _animals_in(group: Group, steps: list[Step]) -> int:
-    if group.sampling == "terminal":
-        return sum(step.animals for step in steps if not step.dose)
-    return group.animals
+class _Handling(NamedTuple):
+    """Actions on one animal that follow without a break, so that one person does them all."""
 
-
-def animal_name(group: int, number: int, animals: int) -> str:
-    """The group's letter and a number. It sorts as text, and no spreadsheet takes it for a date.
-
-    >>> animal_name(1, 3, animals=12)
-    'B03'
-    """
-    return f"{_letters(group)}{number:0{len(str(animals))}}"
+    actions: list[Action]
+    spell: Spell
 
 
 def action_count(sheet: BenchSheet) -> int:
@@ -85,96 +46,88 @@ def action_count(sheet: BenchSheet) -> int:
     return sum(step.animals for steps in sheet.groups for step in steps)
 
 
-def _courses(group: Group, steps: list[Step]) -> Iterator[list[Step]]:
-    """The steps of each animal. The terminal ones that wait longest start first, to end early."""
-    if group.sampling != "terminal":
-        yield from repeat(steps, group.animals)
-        return
-    for position, last in reversed(list(enumerate(steps))):
-        if not last.dose:
-            doses = [step for step in steps[:position] if step.dose]
-            yield from repeat([*doses, last], group.animals)
+def _spell(start: float, end: float) -> Spell:
+    """Without the rounding errors that would make neighbours overlap."""
+    return Spell(round(start, _DIGITS_OF_A_MINUTE), round(end, _DIGITS_OF_A_MINUTE))
 
 
-def _own_actions(animal: str, group: int, turn: int, steps: list[Step]) -> Iterator[Action]:
-    visits = sum(not step.dose for step in steps)
-    taken = 0
-    for step in steps:
-        action = Action(animal, group, turn, Task.DOSE, step, step.time)
-        if not step.dose:
-            taken += 1
-            yield replace(action, task=Task.SAMPLE, tube=f"{animal}-{taken:0{len(str(visits))}}")
-            continue
-        yield action
-        if step.dose.fixed_duration and step.dose.route in (INTRAVENOUS, None):
-            yield replace(
-                action, task=Task.END_INFUSION, time=tidy(step.time + step.dose.fixed_duration)
-            )
-
-
-def actions_by_animal(sheet: BenchSheet) -> list[Action]:
-    """Not yet staggered."""
-    actions: list[Action] = []
-    turn = 0
-    for index, (group, steps) in enumerate(zip(sheet.design.groups, sheet.groups, strict=True)):
-        animals = _animals_in(group, steps)
-        for number, course in enumerate(_courses(group, steps), start=1):
-            own = _own_actions(animal_name(index, number, animals), index, turn, course)
-            if group.sampling == "terminal":  # its sample ends any infusion
-                own = (action for action in own if tidy(action.time) <= tidy(course[-1].time))
-            actions += own
-            turn += 1
-    return actions
-
-
-@dataclass(frozen=True)
-class _Round:
-    """For each action, its time in minutes and its animal's turn."""
-
-    minutes: Floats
-    turns: Floats
-
-    def clashes(self, stagger: float) -> Bools:
-        moments = self.minutes + stagger * self.turns
-        order = np.argsort(moments, kind="stable")
-        is_close = np.diff(moments[order]) < min(stagger, _LEAST_GAP_MIN) - _SLACK_MIN
-        with_the_next = is_close & (np.diff(self.turns[order]) != 0)
-        clashes = np.zeros(len(moments), dtype=bool)
-        clashes[order[:-1][with_the_next]] = True
-        clashes[order[1:][with_the_next]] = True
-        return clashes
-
-    def handiest_stagger(self) -> float:
-        last_turn = self.turns.max(initial=0)
-        short = [each for each in _STAGGERS_MIN if each * last_turn <= _LONGEST_ROUND_MIN]
-        return min(short or [_LEAST_GAP_MIN], key=lambda each: int(self.clashes(each).sum()))
-
-    def shortest_without_clashes(self) -> float | None:
-        staggers = range(1, _LONGEST_SUGGESTED_MIN + 1)
-        return next((each for each in staggers if not self.clashes(each).any()), None)
+def _handlings(course: Course, calendar: Calendar) -> list[_Handling]:
+    handlings: list[_Handling] = []
+    for action in course.actions:
+        due = calendar.seconds_since_first_dose(action.time) / 60
+        spell = _spell(due, due + action.handling_min)
+        if handlings and spell.start < handlings[-1].spell.end:
+            earlier, (start, end) = handlings.pop()
+            handlings.append(_Handling([*earlier, action], Spell(start, end + action.handling_min)))
+        else:
+            handlings.append(_Handling([action], spell))
+    return handlings
 
 
 def _in_clock_order(actions: list[Action]) -> list[Action]:
-    return sorted(actions, key=lambda own: (float(f"{own.moment:.11g}"), own.turn, own.task))
+    """At one moment, each animal's actions stay together and in their order."""
+    return sorted(actions, key=lambda own: (instant(own.moment), own.delay))
 
 
-def timetable_of(session: Session, sheet: BenchSheet) -> Timetable:
-    """All of an animal's times move together, so each sample keeps its time after the dose."""
-    actions = actions_by_animal(sheet)
-    if sheet.calendar is None:
-        return Timetable(_in_clock_order(actions), stagger_min=0)
-    minutes_per_unit = sheet.calendar.seconds_per_unit / 60
-    work = _Round(
-        minutes=minutes_per_unit * np.array([action.time for action in actions]),
-        turns=np.array([action.turn for action in actions], dtype=float),
-    )
-    stagger = session.search.stagger_min
-    if stagger is None:
-        stagger = work.handiest_stagger()
-    clashes = work.clashes(stagger)
-    staggered = [
-        replace(action, delay=action.turn * stagger / minutes_per_unit, clashes=bool(clash))
-        for action, clash in zip(actions, clashes, strict=True)
+def _staggered(courses: list[Course], calendar: Calendar, stagger_min: float | None) -> Timetable:
+    by_animal = [_handlings(course, calendar) for course in courses]
+    starts: list[float] = []
+    if stagger_min is None:
+        workloads = [
+            Workload(tuple(handling.spell for handling in own), course.leeway_min)
+            for own, course in zip(by_animal, courses, strict=True)
+        ]
+        starts += chosen_starts(workloads)
+    else:
+        starts += [turn * stagger_min for turn in range(len(courses))]
+    placed = [
+        (handling, start)
+        for handlings, start in zip(by_animal, starts, strict=True)
+        for handling in handlings
     ]
-    clash_free = work.shortest_without_clashes() if clashes.any() else None
-    return Timetable(_in_clock_order(staggered), stagger, clash_free)
+    spells = [_spell(own.spell.start + start, own.spell.end + start) for own, start in placed]
+    actions = [
+        replace(action, delay=start / calendar.minutes_per_unit, person=person)
+        for (handling, start), person in zip(placed, people_for(spells), strict=True)
+        for action in handling.actions
+    ]
+    return Timetable(_in_clock_order(actions), sorted(starts))
+
+
+def timetable_of(sheet: BenchSheet, stagger_min: float | None) -> Timetable:
+    """All of an animal's times move together, so each sample keeps its time after the dose.
+
+    With no `stagger_min` the starts are chosen. With 0 all go together, and nobody is counted.
+    """
+    courses = courses_of(sheet)
+    if sheet.calendar is None or stagger_min == 0:
+        actions = [action for course in courses for action in course.actions]
+        return Timetable(_in_clock_order(actions), starts_min=[])
+    return _staggered(courses, sheet.calendar, stagger_min)
+
+
+def overtime_in(timetable: Timetable, calendar: Calendar) -> Overtime | None:
+    past_closing = [
+        action.delay * calendar.minutes_per_unit - calendar.minutes_until_closing(action.time)
+        for action in timetable.actions
+        if calendar.is_out_of_hours(action.moment) and not calendar.is_out_of_hours(action.time)
+    ]
+    if not past_closing:
+        return None
+    minutes = math.ceil(round(max(past_closing), _DIGITS_OF_A_MINUTE))
+    sooner = _ROUND_START_MIN * math.ceil(minutes / _ROUND_START_MIN) / calendar.minutes_per_unit
+    in_hours = (own for own in timetable.actions if not calendar.is_out_of_hours(own.time))
+    earlier_start = None
+    if not any(calendar.is_out_of_hours(action.moment - sooner) for action in in_hours):
+        earlier_start = calendar.time_of_day(calendar.first_dose - sooner)
+    return Overtime(len(past_closing), minutes, earlier_start)
+
+
+def overtime_of(session: Session, design: Design) -> Overtime | None:
+    """As the design's bench sheet has it. It takes no predictions."""
+    if session.search.working_hours is None:
+        return None
+    sheet = plain_sheet(session, design)
+    if sheet.calendar is None or action_count(sheet) > MOST_ACTIONS_LISTED:
+        return None
+    return overtime_in(timetable_of(sheet, session.search.stagger_min), sheet.calendar)

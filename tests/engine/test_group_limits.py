@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import poped_tui
-from engine.limits.timing import WorkingDays
 from sessions.notices import NoticeKind
 from tests.engine.test_limits import LINEAR_EFFECT, MOUSE
 from tests.support import UNITS, dose, first_result, kinds_of, session_with
@@ -140,13 +139,6 @@ def test_what_cannot_be_done_is_named(search, key, words):
 def test_a_date_may_be_written_without_quotes():
     session = two_groups([1], [2], {"first_dose_on": date(2027, 3, 9), "working_days": "tuesday"})
     assert (session.search.first_dose_on, session.search.working_days) == ("2027-03-09", ("Tue",))
-
-
-def test_a_window_stays_within_its_run_of_working_days():
-    tuesday_noon = WorkingDays(day=24, week_at_zero=36, days=frozenset(range(5)))
-    room = tuesday_noon.room_around(24)
-    assert room.earlier == 60
-    assert 59.9 < room.later < 60
 
 
 def test_tied_terminal_groups_pay_for_a_late_time_together(monkeypatch):

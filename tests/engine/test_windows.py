@@ -24,7 +24,8 @@ def windows_of(sheet):
     ("name", "changes"),
     [("renal", {}), ("receptor", {}), ("renal", {"parameters.CL.variability_pct": 40})],
 )
-def test_windows_keep_95_percent_with_all_times_moving(name, changes):
+def test_windows_keep_95_percent_with_all_times_moving(name, changes, monkeypatch):
+    monkeypatch.setattr("engine.search.windows.WIDEST_SHARE", 0.5)  # so that efficiency binds
     optimum = poped_tui.optimize(example(name, changes))
     (steps,) = bench_sheet(optimum.session, optimum.design, Monitor()).groups
     earliest, latest = np.array([step.window for step in steps if step.window]).T
@@ -39,7 +40,7 @@ def test_windows_keep_95_percent_with_all_times_moving(name, changes):
     assert 0.95 <= math.exp((min(scores) - optimum.design.score) / len(evaluation.focus)) < 0.965
 
 
-def test_windows_stay_within_working_hours_and_before_a_dose():
+def test_a_window_ends_at_a_dose_but_not_at_the_edge_of_a_working_day():
     changes = {
         "designs.0.groups.0.doses": [dose(10, "oral", every=8, count=2)],
         "designs.0.groups.0.times": [1, 4, 8, 9, 24],
@@ -47,7 +48,9 @@ def test_windows_stay_within_working_hours_and_before_a_dose():
     }
     sheet = sheet_of(session_with(UNITS | changes))
     windows = windows_of(sheet)
-    assert (windows[8][1], windows[9][1], windows[24][0]) == (8, 9, 24)
+    assert windows[8][1] == 8
+    assert windows[9][1] > 9
+    assert windows[24][0] < 24
     assert windows[8][0] < 8 < windows[9][0]
     order = [(step.time, bool(step.dose)) for step in sheet.groups[0]]
     assert order[3:5] == [(8, False), (8, True)]
@@ -61,10 +64,16 @@ def test_windows_stay_out_of_blocked_periods():
     assert 7.9 <= windows[8][0] < 8
 
 
-def test_a_kept_time_has_no_leeway():
-    windows = windows_of(sheet_of(session_with({"search.keep": [8]})))
-    assert windows[8] == (8, 8)
-    assert windows[4][0] < 4 < windows[4][1]
+def test_limits_on_the_planned_times_shut_no_window():
+    free = windows_of(sheet_of(session_with()))
+    limited = windows_of(sheet_of(session_with({"search.keep": [8], "search.min_gap": 0.5})))
+    assert limited == free
+
+
+def test_windows_are_even_and_at_most_a_tenth_of_the_time_since_the_dose():
+    for time, (earliest, latest) in windows_of(sheet_of(session_with())).items():
+        assert time - earliest == pytest.approx(latest - time)
+        assert time < latest <= 1.1 * time + 1e-9
 
 
 def test_repeated_times_have_windows_too():

@@ -11,10 +11,15 @@ from poped_tui.display.bench import bench_document
 from poped_tui.display.bench_words import leeway_text
 from poped_tui.display.document import Caution, Heading, wrapped
 from poped_tui.display.elapsed import elapsed_text
-from poped_tui.display.table_layout import paginate
+from poped_tui.display.table_layout import paginate, table_text
 from poped_tui.display.tables import Table, rows_of
+from poped_tui.display.tabs import schedule_tab
+from poped_tui.formatting import filled
+from poped_tui.reports.as_html import render_html
 from poped_tui.tasks.bench import Step, plain_sheet
-from poped_tui.tasks.timetable import Task, timetable_of
+from poped_tui.tasks.courses import Task
+from poped_tui.tasks.timetable import Overtime, overtime_of, timetable_of
+from sessions.edits.study_kinds import study_of_kind
 from tests.support import UNITS, dose, example, first_result, session_with
 
 GROUP = "designs.0.groups.0"
@@ -40,6 +45,15 @@ def cautions_of(document):
     return " ".join(part.text for part in document if isinstance(part, Caution))
 
 
+def prose_of(document):
+    return " ".join(part for part in document if isinstance(part, str))
+
+
+def actions_of(session):
+    sheet = plain_sheet(session, session.designs[0])
+    return timetable_of(sheet, session.search.stagger_min).actions
+
+
 def minutes(clock):
     hours, rest = clock.split(":")
     return 60 * int(hours) + int(rest)
@@ -51,12 +65,13 @@ def test_the_rats_are_never_due_together_and_keep_their_own_times():
     assert list(days) == ["Day 1", "Day 2"]
     rows = days["Day 1"]
     clocks = [minutes(row["clock"]) for row in rows]
-    assert clocks == sorted(set(clocks))
+    assert min(later - earlier for earlier, later in itertools.pairwise(clocks)) >= 2
     for animal in ("A1", "A2", "A3", "B1", "B2", "B3"):
         dosed, *bled = (minutes(row["clock"]) for row in rows if row["animal"] == animal)
         assert [clock - dosed for clock in bled] == [5, 15, 30, 60, 120, 240, 480]
     assert not cautions_of(document)
-    assert any("Animals start 4 min apart" in part for part in document if isinstance(part, str))
+    assert "Animals start at least 2 min apart, over 40 min" in prose_of(document)
+    assert "One person can do it all" in prose_of(document)
 
 
 def test_a_dose_has_the_amount_for_one_animal_and_a_row_has_room_for_the_time():
@@ -66,15 +81,14 @@ def test_a_dose_has_the_amount_for_one_animal_and_a_row_has_room_for_the_time():
     assert {row["actual"] for row in rows} == {""}
 
 
-def test_a_stagger_that_collides_says_so_and_names_one_that_does_not():
+def test_a_stagger_that_collides_says_how_many_people_it_takes_and_when():
     document = document_of(example("rat-iv-oral", {"search.stagger_min": 5}))
     at_five_past = [row for row in days_of(document)["Day 1"] if row["clock"] == "08:05"]
-    assert [(row["animal"], row["note"]) for row in at_five_past] == [
-        ("A1", "clash"),
-        ("A2", "clash"),
-    ]
-    assert "first on day 1 08:05" in cautions_of(document)
-    assert "stagger_min to 4" in cautions_of(document)
+    assert [(row["animal"], row["who"]) for row in at_five_past] == [("A1", "1"), ("B1", "2")]
+    assert "3 people are needed" in cautions_of(document)
+    assert "day 1 08:05 to " in cautions_of(document)
+    assert "left automatic, 1 would do" in cautions_of(document)
+    assert "who" not in days_of(document)["Day 2"][0]
 
 
 def test_a_stagger_of_zero_takes_the_animals_together():
@@ -93,12 +107,12 @@ def random_group(chance):
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_every_sample_is_listed_once_and_every_clash_is_marked(seed):
+def test_every_sample_is_listed_once_and_nobody_has_two_animals_at_once(seed):
     chance = random.Random(seed)
     groups = [random_group(chance) for _ in range(3)]
     stagger = chance.choice([None, 1, 2.5, 5])
     session = session_with(UNITS | {"designs.0.groups": groups, "search.stagger_min": stagger})
-    actions = timetable_of(session, plain_sheet(session, session.designs[0])).actions
+    actions = actions_of(session)
 
     samples = [action for action in actions if action.task is Task.SAMPLE]
     assert len({action.tube for action in samples}) == len(samples)
@@ -107,12 +121,66 @@ def test_every_sample_is_listed_once_and_every_clash_is_marked(seed):
         for index, group in enumerate(groups)
         for time in group["times"]
     }
-    close = {
-        (one.animal, round(60 * one.moment, 3))
-        for one, other in itertools.permutations(actions, 2)
-        if one.animal != other.animal and abs(one.moment - other.moment) < 0.999 / 60
-    }
-    assert {(own.animal, round(60 * own.moment, 3)) for own in actions if own.clashes} == close
+    for one, other in itertools.combinations(actions, 2):
+        if one.person == other.person and one.animal != other.animal:
+            is_terminal = one.tube and groups[one.group]["sampling"] == "terminal"
+            assert 60 * (other.moment - one.moment) > (5 if is_terminal else 2) - 1e-6
+
+
+def terminal_study(times, animals=3, first_dose_at="08:00", closes="17:00"):
+    groups = [
+        {"animals": animals, "sampling": "terminal", "doses": [dose(size, "oral")], "times": times}
+        for size in (0, 3, 10, 30)
+    ]
+    search = {"first_dose_at": first_dose_at, "working_hours": ["08:00", closes]}
+    return session_with(UNITS | {"designs.0.groups": groups, "search": search})
+
+
+def test_terminal_samples_are_five_minutes_apart_and_the_last_of_the_day_start_first():
+    session = terminal_study([2, 8, 24])
+    document = document_of(session)
+    rows = days_of(document)["Day 1"]
+    terminal = [minutes(row["clock"]) for row in rows if row["action"].startswith("terminal")]
+    assert min(later - earlier for earlier, later in itertools.pairwise(terminal)) == 5
+    assert [row["animal"] for row in rows[:5]] == ["A1", "B1", "C1", "D1", "A2"]
+    assert (rows[-1]["clock"], rows[-1]["time"]) == ("16:55", "8 h")
+    assert not cautions_of(document)
+    assert overtime_of(session, session.designs[0]) is None
+
+
+def test_a_second_person_is_called_in_to_keep_the_hours():
+    document = document_of(terminal_study([2, 8, 24], closes="16:30"))
+    assert "2 people are needed" in cautions_of(document)
+    assert "overtime" not in cautions_of(document)
+
+
+def test_groups_of_unequal_size_are_spread_over_the_round():
+    groups = [{"animals": count, "doses": [dose(1)], "times": [4]} for count in (4, 2)]
+    actions = actions_of(session_with(UNITS | {"designs.0.groups": groups}))
+    assert [action.animal for action in actions[:6]] == ["A1", "B1", "A2", "A3", "B2", "A4"]
+
+
+def test_a_group_sampled_near_closing_time_goes_first():
+    groups = [{"animals": 3, "doses": [dose(1)], "times": [last]} for last in (4, 8)]
+    search = {"first_dose_at": "08:00", "working_hours": ["08:00", "16:05"]}
+    actions = actions_of(session_with(UNITS | {"designs.0.groups": groups, "search": search}))
+    assert [action.animal for action in actions[:4]] == ["B1", "B2", "B3", "A1"]
+
+
+@pytest.mark.parametrize(
+    ("times", "first_dose_at", "earlier_start"), [([8], "09:00", "08:45"), ([9], "08:00", None)]
+)
+def test_overtime_that_remains_has_its_size_and_a_remedy(times, first_dose_at, earlier_start):
+    session = terminal_study(times, animals=1, first_dose_at=first_dose_at)
+    assert overtime_of(session, session.designs[0]) == Overtime(3, 15, earlier_start)
+    cautions = cautions_of(document_of(session))
+    assert "15 min past closing" in cautions
+    assert ("first dose at 08:45" in cautions) == bool(earlier_start)
+
+
+def test_more_animals_than_a_team_can_start_are_still_listed():
+    session = session_with(UNITS | {f"{GROUP}.animals": 600, f"{GROUP}.times": [1]})
+    assert "The last animal starts 9 h 59 min after" in cautions_of(document_of(session))
 
 
 def test_a_terminal_animal_is_sampled_once_and_gets_nothing_afterwards():
@@ -174,21 +242,93 @@ def test_dates_and_work_on_days_off_or_out_of_hours():
     assert "Not on a working day: 1 dose (day 2, Sat 2028-01-01)" in cautions_of(document)
 
 
-def test_a_later_animal_has_less_of_its_window_before_closing():
+def test_the_animals_of_a_group_share_their_windows():
     rows = days_of(document_of(example("rat-iv-oral")))["Day 1"]
-    assert rows[-1]["clock"] == "16:20"
-    assert rows[-1]["window"].endswith("+40 min")
+    (window,) = {row["window"] for row in rows if row["time"] == "8 h" and "B" in row["animal"]}
+    assert window.startswith("±")
+
+
+def test_a_missing_predose_blank_is_mentioned():
+    assert "predose blank" in prose_of(document_of(session_with(UNITS)))
+    with_one = document_of(session_with(UNITS | {f"{GROUP}.times": [0, 1, 2, 8]}))
+    assert "predose blank" not in prose_of(with_one)
+    assert days_of(with_one)["Day 1"][0]["window"] == "predose"
+    assert "predose blank" not in prose_of(document_of(terminal_study([1, 2, 8], animals=1)))
+
+
+@pytest.mark.parametrize(
+    ("sampling", "text"),
+    [
+        ("terminal", "terminal sample A1-1: blood 20 µL, tissue"),
+        ("serial", "sample A1-1: blood 20 µL; measure effect"),
+    ],
+)
+def test_a_row_says_what_is_taken(sampling, text):
+    changes = {
+        f"{GROUP}.animals": 1,
+        f"{GROUP}.sampling": sampling,
+        f"{GROUP}.times": [1],
+        "measure.pd.blood": False,
+        "animal": {"species": "mouse", "weight_g": 25, "sample_ul": 20},
+    }
+    rows = days_of(document_of(session_with(UNITS | PD | changes)))["Day 1"]
+    assert rows[-1]["action"] == text
+
+
+def test_a_dose_names_its_group_only_if_another_gets_the_same():
+    groups = [
+        {"name": name, "doses": [dose(amount, "oral")], "times": [1, 2, 8]}
+        for name, amount in (("oral", 5), ("tablet", 10), ("solution", 10))
+    ]
+    rows = days_of(document_of(session_with(UNITS | {"designs.0.groups": groups})))["Day 1"]
+    assert [row["action"] for row in rows[:3]] == [
+        "dose 5 mg oral",
+        "dose 10 mg oral [tablet]",
+        "dose 10 mg oral [solution]",
+    ]
+
+
+def test_readings_have_no_tubes():
+    assert {action.tube for action in actions_of(study_of_kind("tumour", "mouse"))} == {""}
+
+
+def test_a_time_never_wraps_in_the_middle():
+    changes = {f"{GROUP}.times": [0.25, 0.75, 1.5, 2.5, 3.25, 4.75, 5.5]}
+    document = document_of(session_with(UNITS | changes))
+    _, groups, *_ = document
+    times = ["1 h 30 min", "2 h 30 min", "3 h 15 min", "4 h 45 min", "5 h 30 min"]
+    for width in range(50, 90):
+        for text in (table_text(groups, width), filled(", ".join(times), width - 36)):
+            assert all(time in text for time in times)
+    assert '<span class="unbroken">1 h 30 min</span>' in render_html(document)
+
+
+def test_a_study_in_days_has_natural_times_weekdays_and_the_sheets_days():
+    changes = {
+        "units.time": "d",
+        f"{GROUP}.times": [1 / 96, 0.0417, 0.125, 1, 28],
+        "search.first_dose_on": "Mon",
+    }
+    session = session_with(UNITS | changes)
+    tab = schedule_tab(session, session.designs[0])
+    columns = tab.table.columns[:-1]
+    assert [column.header for column in columns] == ["15min", "1h", "3h", "1d", "28d"]
+    assert [column.cells[0] for column in columns] == ["Mon", "Mon", "Mon", "Tue", "Mon"]
+    assert "28 d is Day 29" in tab.explanation
+    days = days_of(document_of(session))
+    assert list(days)[-1] == "Day 29, Mon (28 d after the first dose)"
+    assert "10:00" in [row["clock"] for row in days["Day 1, Mon"]]
 
 
 def test_a_visit_with_several_measurements_is_one_action():
     changes = {f"{GROUP}.times": {"pk": [1, 2, 8], "pd": [0, 2]}, f"{GROUP}.animals": 1}
     rows = days_of(document_of(session_with(UNITS | PD | changes)))["Day 1"]
     assert [row["action"] for row in rows] == [
-        "sample A1-1: pd",
+        "sample A1-1: blood for effect",
         "dose 10 mg oral",
-        "sample A1-2: pk",
-        "sample A1-3: pk and pd",
-        "sample A1-4: pk",
+        "sample A1-2: blood for drug",
+        "sample A1-3: blood",
+        "sample A1-4: blood for drug",
     ]
 
 
@@ -231,9 +371,20 @@ def test_a_time_is_written_with_its_units(time, unit, text):
     assert elapsed_text(time, unit) == text
 
 
-def test_a_window_is_rounded_inward():
-    assert leeway_text(Step(7, 1, window=(6.01, 9.99)), "d") == "−23/+71 h"
-    assert leeway_text(Step(8, 1, window=(8, 8)), "h") == "on time"
+@pytest.mark.parametrize(
+    ("time", "window", "unit", "text"),
+    [
+        (14, (12.6, 15.4), "d", "±1 d"),
+        (3, (2.7, 3.3), "h", "±15 min"),
+        (5 / 60, (4.5 / 60, 5.5 / 60), "h", "±30 s"),
+        (24, (21.6, 24), "h", "−2 h to 0"),
+        (8, (8, 8.4), "h", "0 to +20 min"),
+        (8, (7.2, 8.8), None, "±0.5"),
+        (8, (8, 8), "h", "on time"),
+    ],
+)
+def test_a_window_is_rounded_inward(time, window, unit, text):
+    assert leeway_text(Step(time, 1, window=window), unit) == text
 
 
 def test_the_clock_starts_at_the_first_dose_and_a_baseline_may_come_the_day_before():

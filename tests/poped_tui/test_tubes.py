@@ -182,7 +182,7 @@ def test_a_row_for_each_tube_with_the_bench_sheets_names_and_clock():
         "Tube": "B3-8",
         "Animal": "B3",
         "Group": "group 2",
-        "Planned for": "day 2, Wed 2027-03-10 08:20",
+        "Planned for": "day 2, Wed 2027-03-10 08:40",
         "Dose": 5,
         "Route": "oral",
         "Planned time": 24,

@@ -19,7 +19,8 @@ _ROLES = {Change.BETTER: "better", Change.WORSE: "worse", Change.SAME: ""}
 
 def _row(tab: Tab, page: TabPage, index: int) -> Line:
     label, *cells = page.rows[index]
-    role = "" if tab.row_groups is None else group_role(tab.row_groups[index])
+    group = tab.row_groups[index] if tab.row_groups else None
+    role = "" if group is None else group_role(group)
     return [Span(label.text, role), *(Span(cell.text, _ROLES[cell.change]) for cell in cells)]
 
 

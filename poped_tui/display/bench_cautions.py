@@ -1,0 +1,92 @@
+"""What would trouble the people who follow a timetable."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from poped_tui.display.bench_words import first_few
+from poped_tui.display.document import Caution
+from poped_tui.display.elapsed import elapsed_text
+from poped_tui.tasks.bench import BenchSheet
+from poped_tui.tasks.bench_calendar import Calendar
+from poped_tui.tasks.courses import Action, Task
+from poped_tui.tasks.starts import LONGEST_ROUND_MIN
+from poped_tui.tasks.timetable import Timetable, overtime_in, timetable_of
+from sessions.english import counted, listing
+
+OUT_OF_HOURS = "overtime"
+_MOST_NAMED = 4
+_LEAST_BREAK_MIN = 45  # for which a helper can go away
+
+
+def _noun(action: Action) -> str:
+    if action.task is Task.SAMPLE:
+        return "sample" if action.tube else "reading"
+    return "dose" if action.task is Task.DOSE else "infusion end"
+
+
+def _tally(actions: list[Action]) -> str:
+    """Such as `2 doses and 1 sample`."""
+    by_noun = groupby(sorted(map(_noun, actions)))
+    return listing(counted(len(list(own)), noun) for noun, own in by_noun)
+
+
+def _when_help_is_needed(calendar: Calendar, timetable: Timetable) -> str:
+    """Such as `day 1 08:00 to 08:45, 10:00 to 10:20; day 2 08:00 to 08:10`."""
+    periods: list[tuple[float, float]] = []
+    for action in timetable.actions:
+        if action.person == 1:
+            continue
+        start = action.moment
+        end = start + action.handling_min / calendar.minutes_per_unit
+        if periods and (start - periods[-1][1]) * calendar.minutes_per_unit < _LEAST_BREAK_MIN:
+            start, end_so_far = periods.pop()
+            end = max(end, end_so_far)
+        periods.append((start, end))
+    days = []
+    for day, own in groupby(periods, key=lambda period: calendar.day(period[0])):
+        spans = (" to ".join(map(calendar.time_of_day, period)) for period in own)
+        days.append(f"{calendar.day_text(day)} {', '.join(spans)}")
+    return "; ".join(first_few(days, _MOST_NAMED))
+
+
+def _people_caution(sheet: BenchSheet, calendar: Calendar, timetable: Timetable) -> Caution:
+    when = _when_help_is_needed(calendar, timetable)
+    text = f"{timetable.people} people are needed. One alone is not enough on {when}."
+    if calendar.search.stagger_min is not None:
+        fewest = timetable_of(sheet, stagger_min=None).people
+        if fewest < timetable.people:
+            text += f" With the stagger left automatic, {fewest} would do."
+    return Caution(text)
+
+
+def _hours_caution(calendar: Calendar, timetable: Timetable, late: list[Action]) -> Caution:
+    first = calendar.day_and_time(late[0].moment)
+    text = f"Outside working hours ({OUT_OF_HOURS}): {_tally(late)}, first on {first}."
+    if overtime := overtime_in(timetable, calendar):
+        text += f" The stagger takes the work {overtime.minutes} min past closing"
+        remedy = "move the day's last time earlier"
+        if overtime.earlier_start:
+            remedy = f"give the first dose at {overtime.earlier_start}"
+        text += f"; {remedy}."
+    return Caution(text)
+
+
+def timetable_cautions(sheet: BenchSheet, timetable: Timetable) -> Iterator[Caution]:
+    calendar = sheet.calendar
+    actions = timetable.actions
+    if calendar is None:
+        return
+    if timetable.people > 1:
+        yield _people_caution(sheet, calendar, timetable)
+    if late := [action for action in actions if calendar.is_out_of_hours(action.moment)]:
+        yield _hours_caution(calendar, timetable, late)
+    if off := [action for action in actions if calendar.is_day_off(calendar.day(action.moment))]:
+        days = dict.fromkeys(calendar.day_text(calendar.day(action.moment)) for action in off)
+        named = "; ".join(first_few(list(days), _MOST_NAMED))
+        yield Caution(f"Not on a working day: {_tally(off)} ({named}).")
+    round_min = max(timetable.starts_min, default=0)
+    if round_min > LONGEST_ROUND_MIN:
+        yield Caution(
+            f"The last animal starts {elapsed_text(round_min / 60, 'h')} after the first. "
+            "Share the animals between several teams or days."
+        )
