@@ -60,7 +60,7 @@ def schedule_rows(session: Session, design: Design) -> list[ScheduleRow]:
                 cells={time: _cell(arm, repeats) for time, repeats in Counter(times).items()},
             )
             rows.append(row)
-    return [*_weekday_row(calendar_of(session, arms), rows), *rows]
+    return [*rows, *_weekday_row(calendar_of(session, arms), rows)]
 
 
 def _has_mixed_units(times: Iterable[float], unit: str | None) -> bool:

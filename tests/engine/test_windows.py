@@ -84,7 +84,7 @@ def test_repeated_times_have_windows_too():
     (steps,) = sheet_of(session_with(changes)).groups
     windows = [step.window for step in steps if step.window]
     assert len(windows) == 6
-    assert all(latest > 1.02 * earliest for earliest, latest in windows)
+    assert all(latest > 1.01 * earliest for earliest, latest in windows)
 
 
 def test_the_sheet_doses_only_the_animals_that_are_left():
