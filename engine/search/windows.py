@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from engine import capacity
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.kernels.searching.merit import Tables, merit_scratch, score_designs
 from engine.kernels.searching.slots import Slots
 from engine.kernels.searching.trapezoids import no_pools
@@ -22,6 +23,8 @@ EFFICIENCY = 0.95
 MOST_VISITS = 120
 WIDEST_SHARE = 0.1  # of the time since the dose, which is what labs commonly allow
 _PARTS_OF_A_SENSITIVE_SAMPLE = 4
+_MOST_RANDOM_CORNERS = 12
+_RANDOM_ENDS = 120  # of windows, in all random corners together
 _SHARES = np.geomspace(0.02, 1, 14)  # of the room on one side, at which a sample is tried
 # A visit's *trials* are those times in order, with the planned one in the middle.
 _PLANNED = len(_SHARES)
@@ -53,11 +56,12 @@ def _room(arm: Arm, time: float, limits: Limits) -> Room:
     since_dose = time - max((moment for moment in dose_times if moment < time), default=0.0)
     until_dose = min((moment for moment in dose_times if moment >= time), default=math.inf) - time
     allowed = limits.room_around(time)
-    earlier = allowed.earlier
-    later = min(allowed.later, until_dose)
-    half_gaps = [abs(other - time) / 2 for other in arm.visit_times]
-    bounds = [room for room in (earlier, later, *half_gaps) if room > SLACK * time]
-    reach = min([WIDEST_SHARE * since_dose, *bounds])
+    others = list(map(tidy, arm.visit_times))
+    earlier = min([allowed.earlier, *((time - other) / 2 for other in others if other < time)])
+    later = min([allowed.later, *((other - time) / 2 for other in others if other > time)])
+    later = min(later, until_dose)
+    open_sides = [room for room in (earlier, later) if room > SLACK * time]
+    reach = min([WIDEST_SHARE * since_dose, *open_sides])
     return Room(min(reach, earlier), min(reach, later))
 
 
@@ -143,31 +147,31 @@ class _Shifts:
         """With the `moving` visits at each of `trials`, and the others where `choice` has them."""
         self._monitor.check()
         placements = np.tile(choice, (len(trials), 1))
-        placements[:, moving] = np.array(trials)[:, None]
+        placements[:, moving] = np.array(trials, int)[:, None]
         merits = np.empty(len(trials))
         score_designs(self._tables, placements, self._scratch, merits)
         return merits.tolist()
 
-    def stays_above(self, least: float, spans: list[_Span], random_corners: int) -> bool:
-        """With all visits moving at once, as far as descents from corners of the windows tell."""
-        sides = np.random.default_rng(0).integers(2, size=(random_corners, len(spans)))
-        corners = [[span.first for span in spans], [span.last for span in spans]]
-        corners += [[span[side] for span, side in zip(spans, own, strict=True)] for own in sides]
-        return all(self._descent_stays_above(least, spans, corner) for corner in corners)
+    def stays_above(self, least: float, spans: list[_Span], corner: Bools) -> bool:
+        """With all visits moving at once, as far as a descent from a corner of the windows tells.
 
-    def _descent_stays_above(self, least: float, spans: list[_Span], choice: list[int]) -> bool:
-        has_moved = True
-        while has_moved:
-            has_moved = False
-            for visit, span in enumerate(spans):
-                trials = list(dict.fromkeys([choice[visit], span.first, span.last, _PLANNED]))
-                merits = self.merits(choice, [visit], trials)
-                if min(merits) < least:
-                    return False
-                if min(merits) < merits[0] - 1e-9:
-                    choice[visit] = trials[int(np.argmin(merits))]
-                    has_moved = True
-        return True
+        `corner` is true where a visit starts late.
+        """
+        ends = zip(spans, corner, strict=True)
+        choice = [span.last if is_late else span.first for span, is_late in ends]
+        (merit,) = self.merits(choice, moving=[], trials=[_PLANNED])
+        visits = cycle(enumerate(spans))
+        tried_in_vain = 0
+        while merit >= least and tried_in_vain < len(spans):
+            visit, span = next(visits)
+            tried_in_vain += 1
+            trials = sorted({span.first, _PLANNED, span.last} - {choice[visit]})
+            for trial, moved in zip(trials, self.merits(choice, [visit], trials), strict=True):
+                if moved < merit - 1e-9:
+                    choice[visit] = trial
+                    merit = moved
+                    tried_in_vain = 1
+        return merit >= least
 
 
 class _Losses:
@@ -187,6 +191,7 @@ class _Losses:
         # Distance itself counts as a loss, so that windows shrink alike, each as a share of its
         # room. Only a sample that would take several times its part of the allowance gets less.
         of_distance = _SHARES * allowance * min(_PARTS_OF_A_SENSITIVE_SAMPLE / len(planned), 1)
+        self.is_worse_late: Bools = losses[:, -1] > losses[:, 0]
         on_worse_side = np.maximum(losses[:, _PLANNED - 1 :: -1], losses[:, _PLANNED + 1 :])
         self._by_distance = np.maximum.accumulate(np.maximum(on_worse_side, of_distance), axis=1)
 
@@ -199,27 +204,39 @@ class _Losses:
         return [_Span(_PLANNED - reach, _PLANNED + reach) for reach in reaches.tolist()]
 
 
+def _corners(visits: int) -> list[Bools]:
+    """All early, all late, and some at random.
+
+    Many visits need fewer: each moves so little that its loss hardly depends on the others.
+    """
+    count = min(_MOST_RANDOM_CORNERS, _RANDOM_ENDS // visits)
+    at_random = np.random.default_rng(0).random((count, visits)) < 0.5
+    return [np.zeros(visits, bool), np.ones(visits, bool), *at_random]
+
+
 def _widest_spans(
     shifts: _Shifts, losses: _Losses, allowance: float, monitor: Monitor
 ) -> list[_Span]:
     """Bisect on the common loss with a quick test, then step back until a thorough one holds."""
     levels = losses.levels(allowance)
+    least = losses.planned_merit - allowance
 
-    def holds(level: int, random_corners: int) -> bool:
+    def holds(level: int, corners: list[Bools]) -> bool:
         spans = losses.spans_within(levels[level])
-        return shifts.stays_above(losses.planned_merit - allowance, spans, random_corners)
+        return all(shifts.stays_above(least, spans, corner) for corner in corners)
 
     low = 0
     high = len(levels)
     while high - low > 1:
         middle = (low + high) // 2
-        if holds(middle, random_corners=1):
+        if holds(middle, [losses.is_worse_late]):
             low = middle
         else:
             high = middle
         progress = 1 - math.log(high - low) / math.log(len(levels))
         monitor.report(progress, "Checking sampling windows")
-    while low and not holds(low, random_corners=12):
+    corners = [losses.is_worse_late, *_corners(len(shifts.visits))]
+    while low and not holds(low, corners):
         low -= 1
     return losses.spans_within(levels[low])
 
@@ -229,8 +246,8 @@ def sampling_windows(
 ) -> list[Window]:
     """One for each visit; none if the design is too large, or cannot identify its parameters.
 
-    Every sample may lose the same amount when moved alone. That amount is the largest for which
-    the worst joint move still keeps `EFFICIENCY`.
+    The windows are the largest share of their room for which the worst joint move still keeps
+    `EFFICIENCY`. A sample that loses much when moved alone gets a smaller share.
     """
     criterion = criterion_for(problem, monitor)
     visits = sum(len(arm.visits) for arm in arms)

@@ -60,7 +60,7 @@ def schedule_rows(session: Session, design: Design) -> list[ScheduleRow]:
                 cells={time: _cell(arm, repeats) for time, repeats in Counter(times).items()},
             )
             rows.append(row)
-    return [*rows, *_weekday_row(calendar_of(session, arms), rows)]
+    return [*_weekday_row(calendar_of(session, arms), rows), *rows]
 
 
 def _has_mixed_units(times: Iterable[float], unit: str | None) -> bool:
@@ -71,7 +71,7 @@ def _has_mixed_units(times: Iterable[float], unit: str | None) -> bool:
 
 
 def _weekday_row(calendar: Calendar | None, rows: list[ScheduleRow]) -> list[ScheduleRow]:
-    """None unless the study has weekdays, and samples on several of its days."""
+    """Only if the study has weekdays, and samples on several of its days."""
     if calendar is None or calendar.search.first_dose_on is None:
         return []
     days = {time: calendar.day(time) for row in rows for time in row.cells}

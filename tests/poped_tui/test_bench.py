@@ -313,7 +313,7 @@ def test_a_study_in_days_has_natural_times_weekdays_and_the_sheets_days():
     tab = schedule_tab(session, session.designs[0])
     columns = tab.table.columns[:-1]
     assert [column.header for column in columns] == ["15min", "1h", "3h", "1d", "28d"]
-    assert [column.cells[-1] for column in columns] == ["Mon", "Mon", "Mon", "Tue", "Mon"]
+    assert [column.cells[0] for column in columns] == ["Mon", "Mon", "Mon", "Tue", "Mon"]
     assert "28 d is Day 29" in tab.explanation
     days = days_of(document_of(session))
     assert list(days)[-1] == "Day 29, Mon (28 d after the first dose)"

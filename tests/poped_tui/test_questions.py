@@ -76,7 +76,8 @@ def test_a_group_says_what_it_differs_in():
 def test_a_schedule_tells_groups_apart_with_or_without_names():
     def labels(changes):
         session = session_with(changes, COMPARISON)
-        return [row.label[2:] for row in schedule_rows(session, session.designs[0])]
+        rows = schedule_rows(session, session.designs[0])
+        return [row.label[2:] for row in rows if row.group is not None]
 
     assert labels({})[1:] == ["knockout, 10 mg/kg iv over 0.5", "vehicle"]
     unnamed = labels({"designs.0.groups.1.name": None})

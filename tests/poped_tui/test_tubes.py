@@ -94,7 +94,7 @@ def fill_in(path, groups, clearances=None):
     """Without noise. Some samples are taken early, which only their actual time tells."""
     chance = random.Random(0)
     records = records_in(path)
-    for record in filter(lambda record: record["Tube"], records):
+    for record in filter(lambda record: record.get("Tube") or record.get("Measurement"), records):
         index = ord(record["Animal"][0]) - ord("A")
         time = float(record["Planned time"])
         if time and chance.random() < 0.5:
@@ -123,6 +123,24 @@ def test_filled_in_it_gives_back_the_true_parameters(study, measures, path):
     assert data["values"] == visits * len(session.measure)
     assert data["censored"] > 0
     assert not fit.pilot.warnings
+
+
+@pytest.mark.parametrize(
+    ("measures", "contents"),
+    [({}, "7 tubes and 7 readings"), ({"measure": {"pd": {"error_pct": 10}}}, "7 readings")],
+)
+def test_readings_are_no_tubes_but_are_fitted_and_never_overwritten(measures, contents, capsys):
+    groups = [{"doses": [dose(10, "oral")], "times": TIMES}]
+    known = {f"parameters.{name}": {"value": TRUE[name], "fixed": True} for name in ("V1", "ka")}
+    changes = UNITS | PD | known | measures | {"measure.pd.blood": False}
+    session = session_with(changes | {"designs.0.groups": groups})
+    poped_tui.save(session, "study.toml")
+    assert main(["sheet", "study.toml", "--out", "tubes.csv"]) == 0
+    assert f": {contents} of" in capsys.readouterr().out
+    assert not any(own.get("Tube") for own in records_in("tubes.csv") if own["Measurement"] == "pd")
+    fill_in("tubes.csv", groups)
+    assert poped_tui.fit(session, "tubes.csv").estimates["slope"] == pytest.approx(3, rel=2e-3)
+    assert main(["sheet", "study.toml", "--out", "tubes.csv"]) == 2
 
 
 @pytest.mark.parametrize(
