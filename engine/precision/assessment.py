@@ -9,7 +9,7 @@ from engine.errors import UnsolvableGuess, UnsolvedSet
 from engine.models.predictor import predictor_for
 from engine.precision.cohorts import Cohorts, design_rows
 from engine.precision.criterion import criterion_for
-from engine.precision.information import design_root, root_of, variability_information
+from engine.precision.information import design_root, portions, root_of, variability_information
 from engine.precision.quantities import quantities_of
 from engine.precision.standard_errors import (
     Precision,
@@ -20,6 +20,8 @@ from engine.precision.standard_errors import (
 from engine.runtime.monitor import Monitor
 from engine.study.design import Arms, SampleId
 from engine.study.problem import Problem
+
+_WORK_OF_A_SINGULAR_SET = 20_000  # however small it is, since each is taken by itself
 
 
 @dataclass(frozen=True)
@@ -39,18 +41,28 @@ class Assessment:
         return self.precision.cv(self.values)
 
 
+def _errors_by_set(roots: Floats, gradients: Floats, accuracy: float, monitor: Monitor) -> Floats:
+    sets, parameters, columns = roots.shape
+    errors = np.empty(gradients.shape[:2])
+    work_per_set = _WORK_OF_A_SINGULAR_SET + parameters**2 * (parameters + columns)
+    for own in portions(sets, work_per_set):
+        monitor.check()
+        errors[own] = standard_errors_across(roots[own], gradients[own], accuracy)
+    return errors
+
+
 def assess(problem: Problem, arms: Arms, earlier: Arms, monitor: Monitor) -> Assessment:
     """`earlier` are the arms of experiments already run, whose information is added."""
     thetas = problem.guess_and_sets
     rows = design_rows(problem, thetas, arms + earlier, monitor)
     if 0 in rows.failures:
         raise UnsolvableGuess(problem.unsolved(problem.guess, rows.failures[0]))
-    roots = root_of(rows)
+    roots = root_of(rows, monitor)
     quantities = quantities_of(problem, monitor)
     accuracy = predictor_for(problem).accuracy
     score = criterion_for(problem, monitor).score(roots[1:])
     with np.errstate(all="ignore"):
-        errors = standard_errors_across(roots[1:], quantities.gradients[1:], accuracy)
+        errors = _errors_by_set(roots[1:], quantities.gradients[1:], accuracy, monitor)
         cv_across = 100 * errors / np.abs(quantities.values[1:])
     failures = sorted(rows.failures.items())
     return Assessment(
@@ -106,7 +118,7 @@ def cv_if_doubled(
             more_samples[index] = replace(cohorts, rows=np.sqrt(2) * cohorts.rows)
 
     def cv(changed: list[Cohorts]) -> Floats:
-        (root,) = root_of(replace(rows, arms=tuple(changed), sets=1))
+        (root,) = root_of(replace(rows, arms=tuple(changed), sets=1), monitor)
         return _cv_of(problem, root, monitor)
 
     return cv(more_animals), cv(more_samples)

@@ -15,6 +15,8 @@ from engine.runtime.monitor import Monitor
 from engine.study.design import Arms
 from engine.study.problem import Problem
 
+_WORK_IN_A_PORTION = 4_000_000  # multiplications: some hundredths of a second
+
 
 def information_of(root: Floats) -> Floats:
     return root @ root.swapaxes(-1, -2)
@@ -34,18 +36,33 @@ def whitened(rows: Floats, effects: int) -> Floats:
     return rows
 
 
-def root_of(rows: DesignRows) -> Floats:
+def portions(sets: int, work_per_set: int) -> list[slice]:
+    """Of the sets, each small enough that a cancel is soon seen and its copies take little memory.
+
+    >>> portions(5, work_per_set=_WORK_IN_A_PORTION // 3)
+    [slice(0, 3, None), slice(3, 6, None)]
+    """
+    size = max(1, _WORK_IN_A_PORTION // max(1, work_per_set))
+    return [slice(first, first + size) for first in range(0, sets, size)]
+
+
+def root_of(rows: DesignRows, monitor: Monitor) -> Floats:
     """As [set, parameter, column]."""
-    columns: list[Floats] = [np.empty((rows.sets, rows.parameters, 0))]
-    for cohorts in rows.arms:
-        by_parameters = whitened(cohorts.rows, rows.effects)[:, :, rows.effects :]
-        side_by_side = by_parameters.swapaxes(1, 2).reshape(rows.sets, rows.parameters, -1)
-        columns.append(np.sqrt(cohorts.animals) * side_by_side)
-    return np.concatenate(columns, axis=2)
+    widths = [cohorts.rows.shape[1] * cohorts.rows.shape[3] for cohorts in rows.arms]
+    root = np.empty((rows.sets, rows.parameters, sum(widths)))
+    first = 0
+    for cohorts, width in zip(rows.arms, widths, strict=True):
+        for sets in portions(rows.sets, cohorts.rows[0].size * (1 + rows.effects)):
+            monitor.check()
+            by_parameters = whitened(cohorts.rows[sets], rows.effects)[:, :, rows.effects :]
+            own = root[sets, :, first : first + width]
+            own[:] = np.sqrt(cohorts.animals) * by_parameters.swapaxes(1, 2).reshape(own.shape)
+        first += width
+    return root
 
 
 def design_root(problem: Problem, thetas: Floats, arms: Arms, monitor: Monitor) -> Floats:
-    return root_of(design_rows(problem, thetas, arms, monitor))
+    return root_of(design_rows(problem, thetas, arms, monitor), monitor)
 
 
 def variability_information(rows: DesignRows) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import poped_tui
+from engine.runtime.monitor import Monitor
 from sessions.notices import NoticeKind
 from sessions.translate.problem import problem_of
 from tests import reference
@@ -143,3 +144,22 @@ def test_draws_are_seeded_stratified_and_never_zero():
 )
 def test_what_is_probably_not_meant_is_said(changes, said):
     assert said in first_result(session_with(changes)).warnings[0]
+
+
+def test_a_large_design_is_done_in_portions_that_can_be_cancelled(monkeypatch):
+    uncertain = {"value": 1, "uncertainty_pct": 40, "variability_pct": 30}
+    session = session_with({"parameters.CL": uncertain, "goal.draws": 7})
+    checks = []
+    monkeypatch.setattr(Monitor, "check", lambda _: checks.append(None))
+    first_result(session)  # leaves the predictions in their cache
+
+    checks.clear()
+    at_once = first_result(session)
+    checks_at_once = len(checks)
+    checks.clear()
+    monkeypatch.setattr("engine.precision.information._WORK_IN_A_PORTION", 1)
+    set_by_set = first_result(session)
+
+    assert len(checks) >= checks_at_once + 7 + 6  # for the roots, and for the errors
+    assert set_by_set.score == pytest.approx(at_once.score)
+    assert set_by_set.cv_worst == pytest.approx(at_once.cv_worst)
