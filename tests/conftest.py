@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -8,6 +9,9 @@ import pytest
 # Kernels choose their folder when they are imported, so this cannot wait for a fixture.
 if not os.environ.get("POPED_TUI_CACHE"):
     os.environ["POPED_TUI_CACHE"] = str(Path(__file__).parents[1] / ".pytest_cache" / "kernels")
+
+# With numba, Textual and every test in memory, the usual collections take a tenth of the time.
+gc.set_threshold(50_000)
 
 
 def pytest_configure(config):

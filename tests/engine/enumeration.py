@@ -4,13 +4,16 @@ Only the model's predictions come from the engine. The limits are written out ag
 """
 
 import itertools
+import tomllib
 from collections import Counter
 from functools import cache
 
 import numpy as np
 
+import poped_tui
 from engine.models.predictor import predictor_for
 from engine.runtime.monitor import Monitor
+from sessions.storage.session_files import session_text
 from sessions.translate.designs import arms_of
 from sessions.translate.problem import problem_of
 
@@ -21,7 +24,7 @@ def visits_of(lists):
     """Time and measurements of each visit, from a list of times for each measurement."""
     counts = {name: Counter(times) for name, times in lists.items()}
     return [
-        (time, [name for name in lists if counts[name][time] > repeat])
+        (time, tuple(name for name in lists if counts[name][time] > repeat))
         for time in sorted(set(itertools.chain(*lists.values())))
         for repeat in range(max(own[time] for own in counts.values()))
     ]
@@ -34,6 +37,7 @@ class Oracle:
         self.groups = session.start_design.groups
         self.times = sorted(session.search.times)
         self.prediction = cache(self._prediction)
+        self.information = cache(self._information)
 
     def best_score(self):
         informations, compounds = zip(*map(self._options, range(len(self.groups))), strict=True)
@@ -58,8 +62,7 @@ class Oracle:
         compounds = []
         for amounts, visits in itertools.product(itertools.product(*levels), self._visits(group)):
             cohorts = [[visit] for visit in visits] if group.sampling == "terminal" else [visits]
-            prediction = self.prediction(index, amounts)
-            information = sum(self._information(prediction, cohort) for cohort in cohorts)
+            information = sum(self.information(index, amounts, tuple(own)) for own in cohorts)
             informations.append(group.animals * information)
             ends = [time for time, _ in visits] if group.sampling == "terminal" else [np.inf]
             given = [
@@ -101,9 +104,10 @@ class Oracle:
         blood_ul = animal.weight_g * animal.blood_ml_per_kg
         return 100 * bleeds * animal.sample_ul / blood_ul <= animal.blood_limit_pct
 
-    def _information(self, prediction, visits):
+    def _information(self, group, amounts, visits):
         """Jᵀ·V⁻¹·J of one animal, as [set, parameter, parameter]."""
         problem = self.problem
+        prediction = self.prediction(group, amounts)
         samples = [(name, self.times.index(time)) for time, names in visits for name in names]
         readouts = [list(problem.system.readouts).index(name) for name, _ in samples]
         when = [index for _, index in samples]
@@ -150,4 +154,10 @@ class Oracle:
 
 
 def best_score(session):
-    return Oracle(session).best_score()
+    return _best_score(session_text(session))
+
+
+@cache
+def _best_score(text):
+    """Several tests put the same problem to different searches."""
+    return Oracle(poped_tui.from_dict(tomllib.loads(text))).best_score()

@@ -10,7 +10,7 @@ import pytest
 import poped_tui
 from engine.precision.criterion import criterion_for
 from engine.runtime.monitor import Monitor
-from engine.search import time_search
+from engine.search import time_search, weighted_random
 from engine.search.proof import Prover
 from engine.search.state import Search
 from engine.search.weighted_random import dose_tree
@@ -32,6 +32,13 @@ LAYOUTS = [small_problems.three_groups, small_problems.terminal_lists, small_pro
 def no_enumeration(monkeypatch):
     """Small problems would otherwise be enumerated, and prove nothing about the exchange."""
     monkeypatch.setattr(time_search, "_ENUMERATE_UP_TO", 1)
+
+
+@pytest.fixture
+def fewer_rounds(monkeypatch):
+    """Of the paper's search, whose full number is meant for far larger problems than these."""
+    monkeypatch.setattr(weighted_random, "ROUNDS", 100)
+    monkeypatch.setattr(weighted_random, "ROUNDS_PER_DOSING", 20)
 
 
 def with_algorithm(session, algorithm):
@@ -134,6 +141,7 @@ def test_dose_exchange_equals_the_exhaustive_search(monkeypatch):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "weighted-random"])
+@pytest.mark.usefixtures("fewer_rounds")
 def test_same_answer_whatever_the_threads(algorithm):
     session = with_algorithm(case("doses-turnover-worst"), algorithm)
     one = poped_tui.optimize(session, threads=1)
@@ -144,6 +152,7 @@ def test_same_answer_whatever_the_threads(algorithm):
 
 @pytest.mark.parametrize("variability", [False, True])
 @pytest.mark.parametrize("repeats", [False, True])
+@pytest.mark.usefixtures("fewer_rounds")
 def test_the_papers_search_equals_enumeration_on_a_small_problem(repeats, variability):
     small = one_group(4, "mean", "all", variability=variability)
     changes = {"search.algorithm": "weighted-random", "search.repeats": repeats}
@@ -152,6 +161,7 @@ def test_the_papers_search_equals_enumeration_on_a_small_problem(repeats, variab
 
 
 @pytest.mark.parametrize("problem", LAYOUTS)
+@pytest.mark.usefixtures("fewer_rounds")
 def test_the_papers_search_keeps_the_rules_of_shared_visits(problem):
     session = with_algorithm(problem(1, "mean", "all"), "weighted-random")
     score = poped_tui.optimize(session).design.score
@@ -175,6 +185,7 @@ def test_the_dose_tree_draws_each_combination_once_and_is_lazy():
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "weighted-random"])
+@pytest.mark.usefixtures("fewer_rounds")
 def test_never_worse_than_an_allowed_start(algorithm):
     best = poped_tui.optimize(case("times-atkinson")).design
     (group,) = best.design.groups

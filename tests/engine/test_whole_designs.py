@@ -1,6 +1,7 @@
 """Searches whose groups depend on each other, against enumeration with a model of its own."""
 
 import math
+from functools import cache
 
 import pytest
 
@@ -26,6 +27,11 @@ PROBLEMS = [
 SLOW_TO_ENUMERATE = [group_problems.different_times, group_problems.pooled_trapezoids]
 
 
+@cache
+def enumerated_best(problem, seed):
+    return Oracle(problem(seed)).best_score()
+
+
 def score_for_each(optimum):
     focus = poped_tui.evaluate(optimum.session).focus
     return optimum.design.shared_score or optimum.design.score / len(focus)
@@ -41,7 +47,7 @@ def test_the_search_equals_enumeration(problem, monkeypatch):
     for seed in range(2 if problem in SLOW_TO_ENUMERATE else 6):
         session = problem(seed)
         oracle = Oracle(session)
-        best = oracle.best_score()
+        best = enumerated_best(problem, seed)
         optima = [poped_tui.optimize(session)]
         with monkeypatch.context() as patch:
             without_enumeration(patch)
@@ -58,7 +64,7 @@ def test_the_bound_holds_for_a_search_that_stops_at_once(problem, monkeypatch):
     proven = 0
     for seed in range(1, 2 if problem in SLOW_TO_ENUMERATE else 4):
         session = problem(seed)
-        best = Oracle(session).best_score()
+        best = enumerated_best(problem, seed)
         for seconds in (0, 30):
             optimum = poped_tui.optimize(session, prove=seconds)
             true_efficiency = math.exp(score_for_each(optimum) - best)
