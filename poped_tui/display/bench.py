@@ -25,7 +25,14 @@ from poped_tui.display.tables import Header, Table, simple_table
 from poped_tui.formatting import figure, heading, inert
 from poped_tui.tasks.bench import BenchSheet, Step, bench_sheet, instant
 from poped_tui.tasks.bench_calendar import Calendar
-from poped_tui.tasks.courses import HANDLING_MIN, TERMINAL_HANDLING_MIN, Action, Task, animal_name
+from poped_tui.tasks.courses import (
+    HANDLING_MIN,
+    TERMINAL_HANDLING_MIN,
+    Action,
+    Task,
+    animal_name,
+    group_letters,
+)
 from poped_tui.tasks.results import DesignResult
 from poped_tui.tasks.timetable import MOST_ACTIONS_LISTED, Timetable, action_count, timetable_of
 from sessions.english import counted, listing
@@ -77,11 +84,12 @@ def _groups_table(session: Session, sheet: BenchSheet) -> Table:
             "samples": _samples_cell(session, arm),
         }
         rows.append(row)
+    has_tubes = any(step.collected for steps in sheet.groups for step in steps)
     headers = [
         Header("group", "Group"),
         Header("animals", "Animals"),
         Header("doses", "Dose", wraps=True),
-        Header("samples", "Samples", wraps=True),
+        Header("samples", "Samples" if has_tubes else "Readings", wraps=True),
     ]
     caption = ""
     if has_own_amounts(session):
@@ -103,12 +111,15 @@ def _step_cells(session: Session, step: Step) -> dict[str, str]:
     }
 
 
-def _dose_text(session: Session, design: Design, group: Group, dose: Dose) -> str:
+def _dose_text(session: Session, design: Design, index: int, dose: Dose) -> str:
     """With the group's name where the dose does not tell it, as with two formulations."""
     text = f"dose {dose_at_the_bench(session, dose)}"
+    group = design.groups[index]
     others = (own for other in design.groups if other is not group for own in other.doses)
     is_shared = any((own.amount, way_in(own)) == (dose.amount, way_in(dose)) for own in others)
-    return f"{text} [{inert(group.name)}]" if group.name and is_shared else text
+    if is_shared and group.name not in ("", group_letters(index)):
+        return f"{text} [{inert(group.name)}]"
+    return text
 
 
 def _visit_text(session: Session, group: Group, step: Step, tube: str = "") -> str:
@@ -123,12 +134,11 @@ def _visit_text(session: Session, group: Group, step: Step, tube: str = "") -> s
 
 
 def _action_text(session: Session, design: Design, action: Action) -> str:
-    group = design.groups[action.group]
     if action.task is Task.END_INFUSION:
         return "end infusion"
     if action.step.dose:
-        return _dose_text(session, design, group, action.step.dose)
-    return _visit_text(session, group, action.step, action.tube)
+        return _dose_text(session, design, action.group, action.step.dose)
+    return _visit_text(session, design.groups[action.group], action.step, action.tube)
 
 
 def _action_row(session: Session, sheet: BenchSheet, action: Action) -> dict[str, str]:

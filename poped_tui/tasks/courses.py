@@ -53,13 +53,13 @@ class Course(NamedTuple):
     leeway_min: float  # how much later it may start, and still be done by closing time
 
 
-def _letters(group: int) -> str:
+def group_letters(group: int) -> str:
     """
-    >>> _letters(0), _letters(25), _letters(26)
+    >>> group_letters(0), group_letters(25), group_letters(26)
     ('A', 'Z', 'AA')
     """
     before, last = divmod(group, len(ascii_uppercase))
-    return (_letters(before - 1) if before else "") + ascii_uppercase[last]
+    return (group_letters(before - 1) if before else "") + ascii_uppercase[last]
 
 
 def animal_name(group: int, number: int, animals: int) -> str:
@@ -68,7 +68,7 @@ def animal_name(group: int, number: int, animals: int) -> str:
     >>> animal_name(1, 3, animals=12)
     'B03'
     """
-    return f"{_letters(group)}{number:0{len(str(animals))}}"
+    return f"{group_letters(group)}{number:0{len(str(animals))}}"
 
 
 def _leeway_min(calendar: Calendar | None, steps: list[Step]) -> float:

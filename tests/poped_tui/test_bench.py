@@ -278,13 +278,14 @@ def test_a_row_says_what_is_taken(sampling, text):
 def test_a_dose_names_its_group_only_if_another_gets_the_same():
     groups = [
         {"name": name, "doses": [dose(amount, "oral")], "times": [1, 2, 8]}
-        for name, amount in (("oral", 5), ("tablet", 10), ("solution", 10))
+        for name, amount in (("oral", 5), ("tablet", 10), ("solution", 10), ("D", 10))
     ]
     rows = days_of(document_of(session_with(UNITS | {"designs.0.groups": groups})))["Day 1"]
-    assert [row["action"] for row in rows[:3]] == [
+    assert [row["action"] for row in rows[:4]] == [
         "dose 5 mg oral",
         "dose 10 mg oral [tablet]",
         "dose 10 mg oral [solution]",
+        "dose 10 mg oral",
     ]
 
 
