@@ -160,6 +160,11 @@ def test_groups_of_unequal_size_are_spread_over_the_round():
     assert [action.animal for action in actions[:6]] == ["A1", "B1", "A2", "A3", "B2", "A4"]
 
 
+def test_a_sample_and_a_dose_at_one_time_take_the_time_of_both():
+    document = document_of(session_with(UNITS | {f"{GROUP}.times": [0, 1, 2, 8]}))
+    assert "Animals start 4 min apart" in prose_of(document)
+
+
 def test_a_group_sampled_near_closing_time_goes_first():
     groups = [{"animals": 3, "doses": [dose(1)], "times": [last]} for last in (4, 8)]
     search = {"first_dose_at": "08:00", "working_hours": ["08:00", "16:05"]}
