@@ -14,6 +14,7 @@ import numpy as np
 from engine.arrays import Floats, magnitudes
 from engine.errors import DependentFocus
 from engine.kernels.searching import merit
+from engine.kernels.searching.matrices import in_batches
 from engine.kernels.searching.summary import MEAN, MEDIAN, WORST, Scoring
 from engine.precision.coordinates import independent_parts, transforms_for
 from engine.precision.information import design_root, information_of
@@ -109,9 +110,7 @@ class Criterion:
     def score(self, root: Floats) -> Score:
         """For a criterion of one model."""
         scoring = self._scoring([root] * len(self.terms), effects=0)
-        scratch = merit.merit_scratch(scoring)
-        merit.score_information(scoring, scratch)
-        merits = scratch.merits.reshape(len(self.terms), -1)
+        merits = merit.merits_of_known(scoring).reshape(len(self.terms), -1)
         singular = (merits < -merit.PENALTY / 2).any(axis=0)
         scores = merits.sum(axis=0) + sum(term.offset for term in self.terms)
         scores[singular] = SINGULAR_SCORE
@@ -134,7 +133,7 @@ class Criterion:
         for (term, sets, own), root in zip(self.placed_terms(), known_roots, strict=True):
             shared[sets, own, own] = information_of(term.transforms @ root)
         return Scoring(
-            known=known,
+            known=in_batches(known),
             effects=effects,
             nuisance=effects + self._nuisance_count,
             one_by_one=self.one_by_one,

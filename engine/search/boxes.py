@@ -16,7 +16,7 @@ from engine.arrays import Floats, Ints
 from engine.kernels.proving.best_vertex import Box, Choices
 from engine.kernels.proving.mixture import empty_mixture
 from engine.kernels.proving.relaxation import Effort, relax, relaxation_scratch
-from engine.kernels.searching.merit import NO_SLOT
+from engine.kernels.searching.gathering import NO_SLOT
 from engine.search.option_space import Levels
 from engine.search.slot_rules import free_slots
 from engine.search.state import ScoredDesign, Search

@@ -10,7 +10,7 @@ import numpy as np
 from engine import capacity
 from engine.kernels.compiling import prebuild
 from engine.kernels.proving.relaxation import Effort
-from engine.kernels.searching.merit import NO_SLOT
+from engine.kernels.searching.gathering import NO_SLOT
 from engine.search.boxes import BoundedBox, Boxes, Part
 from engine.search.option_space import Levels
 from engine.search.state import ScoredDesign, Search

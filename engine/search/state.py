@@ -10,8 +10,9 @@ import numpy as np
 from engine import capacity
 from engine.arrays import Bools, Floats, Ints
 from engine.exposure.cached_profiles import CachedProfiles
-from engine.kernels.searching.exchange import IMPROVEMENT
-from engine.kernels.searching.merit import Tables, merit_scratch, score_designs
+from engine.kernels.searching.gathering import Tables
+from engine.kernels.searching.merit import merit_scratch, score_designs
+from engine.kernels.searching.moving import IMPROVEMENT
 from engine.kernels.searching.slots import Slots
 from engine.limits.limit import SLACK
 from engine.models.predictor import predictor_for
@@ -88,12 +89,8 @@ class Search:
     def merits(self, combination: Levels, placements: Ints) -> Floats:
         """−inf for a design that there is not enough compound for."""
         merits = np.empty(len(placements))
-        score_designs(
-            tables=self.tables_for(combination),
-            placements=np.ascontiguousarray(placements),
-            scratch=merit_scratch(self.tables.scoring, placements.shape[1]),
-            out=merits,
-        )
+        tables = self.tables_for(combination)
+        score_designs(tables, np.ascontiguousarray(placements), merit_scratch(tables), merits)
         merits[~self._affords(combination, placements)] = -math.inf
         return merits
 

@@ -9,6 +9,7 @@ import numpy as np
 from engine import capacity
 from engine.arrays import Floats
 from engine.errors import Resource, UnsolvedSet
+from engine.kernels.lanes import BLOCK, aligned_zeros, padded
 from engine.models.differences import predict_treated
 from engine.models.predictor import Prediction, check_cells
 from engine.precision.cohorts import sample_rows
@@ -20,10 +21,6 @@ from engine.search.option_space import Option
 from engine.search.time_space import TimeSpace
 from engine.study.design import Differences, Treatment
 from engine.study.problem import Problem
-
-# Rows are padded with zeros to whole turns of a vectorised loop; a scalar remainder would cost as
-# much as all the rest.
-_VECTOR_LOOP = 16
 
 
 class Dosing(NamedTuple):
@@ -100,12 +97,12 @@ class RowTables:
 
         sets = criterion.set_count
         effects = criterion.effect_count if space.slots.correlated.any() else 0
-        padded = math.ceil(len(space.times) / _VECTOR_LOOP) * _VECTOR_LOOP
-        self._shape = (sets, int(space.slots.measurements.max()), effects + criterion.size, padded)
+        columns = padded(len(space.times), BLOCK)
+        self._shape = (sets, int(space.slots.measurements.max()), effects + criterion.size, columns)
         self.cells = math.prod(self._shape)  # of one list's table
         problems = [term.problem for term in criterion.terms]
         blocks = max(len(own.system.readouts) * (1 + len(own.differentiated)) for own in problems)
-        cells = max(self.cells * len(space.lists), sets * blocks * padded)
+        cells = max(self.cells * len(space.lists), sets * blocks * columns)
         check_cells(cells, Resource.CANDIDATE_CELLS)
         self.scoring = criterion.scoring_after(space.plan.earlier, effects, monitor)
 
@@ -119,7 +116,7 @@ class RowTables:
     def _solve(self, dosing: Dosing) -> Floats:
         space = self._space
         lists = [space.lists[index].measurements for index in space.lists_of_arm[dosing.arm]]
-        tables = np.zeros((len(lists), *self._shape))
+        tables = aligned_zeros(len(lists), *self._shape)
         unsolved = fill_tables(
             tables,
             self._criterion,
@@ -136,4 +133,6 @@ class RowTables:
 
 def joined(tables: list[Floats]) -> Floats:
     """One after the other. A single one is not copied."""
-    return tables[0] if len(tables) == 1 else np.concatenate(tables)
+    if len(tables) == 1:
+        return tables[0]
+    return np.concatenate(tables, out=aligned_zeros(sum(map(len, tables)), *tables[0].shape[1:]))

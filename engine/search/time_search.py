@@ -6,7 +6,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from engine.kernels.compiling import prebuild
-from engine.kernels.searching.exchange import Attempts, exchange, exchange_scratch
+from engine.kernels.searching.exchange import Attempts, exchange
+from engine.kernels.searching.moving import exchange_scratch
 from engine.kernels.searching.slots import Slots
 from engine.runtime.monitor import Monitor
 from engine.search.option_space import Levels

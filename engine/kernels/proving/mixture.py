@@ -12,8 +12,9 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.kernels.compiling.jit import helper
+from engine.kernels.lanes import LANES, LaneArray, aligned_zeros, all_equal, in_lanes
 from engine.kernels.proving.best_vertex import Choices, option_of_list, option_place
-from engine.kernels.searching.matrices import add_sample, clear_lower, copy_lower, fill
+from engine.kernels.searching.matrices import add_sample, clear_lower, copy_lower, fill, read_sample
 from engine.kernels.searching.slots import Slots, copy_placement
 from engine.kernels.searching.summary import MEAN, WORST, Scoring, summarise_model
 
@@ -21,39 +22,52 @@ MOST_VERTICES = 24
 
 
 class Mixture(NamedTuple):
-    """Designs with weights that sum to 1. Callers keep the count of those in use."""
+    """Designs with weights that sum to 1. Callers keep the count of those in use.
+
+    Every matrix has a last axis of lanes, for the sets of a batch.
+    """
 
     vertices: Ints
     weights: Floats
     block_of: Ints  # [arm]
-    informations: Floats  # [vertex, set, block, coordinate, coordinate]
-    inverses: Floats  # [set, block, coordinate, coordinate]: the block's columns of L⁻¹
-    probes: Floats  # [set, block, thing in focus, coordinate]: the block's columns of H
-    merits: Floats  # [set]
+    informations: Floats  # [vertex, batch, block, coordinate, coordinate]
+    inverses: Floats  # [batch, block, coordinate, coordinate]: the block's columns of L⁻¹
+    probes: Floats  # [batch, block, thing in focus, coordinate]: the block's columns of H
+    merits: Floats  # [set], in whole batches
     shares: Floats  # [set]: how much each counts
-    mixed: Floats  # [coordinate, coordinate]: scratch space, as are the next three
+    mixed: Floats  # [coordinate, coordinate]: scratch space, as are the rest
     shared: Floats  # over the shared coordinates alone
     shared_inverse: Floats
     coupling: Floats  # [random effect]
+    sample: Floats  # [measurement, coordinate]
+
+
+def _block_count(slots: Slots) -> int:
+    return max(1, int(slots.correlated.sum()))
+
+
+def mixture_cells(slots: Slots, scoring: Scoring) -> int:
+    return MOST_VERTICES * _block_count(slots) * scoring.known.size
 
 
 def empty_mixture(slots: Slots, scoring: Scoring) -> Mixture:
-    sets, size, _ = scoring.known.shape
+    batches, size, _, _ = scoring.known.shape
     shared_size = size - scoring.effects
-    blocks = max(1, int(slots.correlated.sum()))
+    blocks = _block_count(slots)
     return Mixture(
         vertices=np.zeros((MOST_VERTICES, len(slots.list_of) + len(slots.animals)), np.int64),
         weights=np.zeros(MOST_VERTICES),
         block_of=(np.cumsum(slots.correlated) - 1) * slots.correlated,
-        informations=np.empty((MOST_VERTICES, sets, blocks, size, size)),
-        inverses=np.zeros((sets, blocks, size, size)),
-        probes=np.zeros((sets, blocks, size - scoring.nuisance, size)),
-        merits=np.zeros(sets),
-        shares=np.zeros(sets),
-        mixed=np.zeros((size, size)),
-        shared=np.zeros((shared_size, shared_size)),
-        shared_inverse=np.zeros((shared_size, shared_size)),
-        coupling=np.zeros(scoring.effects),
+        informations=aligned_zeros(MOST_VERTICES, batches, blocks, size, size, LANES),
+        inverses=aligned_zeros(batches, blocks, size, size, LANES),
+        probes=aligned_zeros(batches, blocks, size - scoring.nuisance, size, LANES),
+        merits=np.zeros(batches * LANES),
+        shares=np.zeros(batches * LANES),
+        mixed=aligned_zeros(size, size, LANES),
+        shared=aligned_zeros(shared_size, shared_size, LANES),
+        shared_inverse=aligned_zeros(shared_size, shared_size, LANES),
+        coupling=aligned_zeros(scoring.effects, LANES),
+        sample=aligned_zeros(int(slots.measurements.max()), size, LANES),
     )
 
 
@@ -63,28 +77,30 @@ def _fill_blocks(
     slots: Slots,
     choices: Choices,
     scoring: Scoring,
-    block_of: Ints,
+    mixture: Mixture,
     vertex: Ints,
-    set_index: int,
-    blocks: Floats,
+    batch: int,
+    blocks: LaneArray,
 ) -> None:
-    """One design's information for one set."""
-    copy_lower(blocks[0], scoring.known[set_index])
+    """One design's information for one batch of sets."""
+    block_of = mixture.block_of
+    copy_lower(blocks[0], in_lanes(scoring.known)[batch])
     for block in range(1, blocks.shape[0]):
         clear_lower(blocks[block])
     for arm in range(block_of.size):
         if slots.correlated[arm]:
             animals = choices.animals[arm, vertex[option_place(slots, arm)]]
             for effect in range(scoring.effects):
-                blocks[block_of[arm], effect, effect] = animals
+                blocks[block_of[arm], effect, effect] = all_equal(animals)
     for own_list in range(slots.arm.size):
         arm = slots.arm[own_list]
         option = option_of_list(slots, vertex, own_list)
         animals = choices.animals[arm, option]
-        rows = tables[choices.table_of[own_list, option], set_index]
-        information = blocks[block_of[arm]]
+        measurements = slots.measurements[own_list]
+        table = tables[choices.table_of[own_list, option]]
         for slot in range(slots.first[own_list], choices.end[own_list, option]):
-            add_sample(information, rows, slots.measurements[own_list], vertex[slot], animals)
+            read_sample(table, measurements, vertex[slot], batch, mixture.sample)
+            add_sample(blocks[block_of[arm]], in_lanes(mixture.sample), measurements, animals)
 
 
 @helper
@@ -112,9 +128,9 @@ def admit(
             mixture.weights[other] += weight
             return count
     mixture.weights[count] = weight
-    for set_index in range(mixture.merits.size):
-        blocks = mixture.informations[count, set_index]
-        _fill_blocks(tables, slots, choices, scoring, mixture.block_of, vertex, set_index, blocks)
+    for batch in range(mixture.inverses.shape[0]):
+        blocks = in_lanes(mixture.informations)[count, batch]
+        _fill_blocks(tables, slots, choices, scoring, mixture, vertex, batch, blocks)
     return count + 1
 
 
@@ -122,6 +138,7 @@ def admit(
 def prune(mixture: Mixture, count: int) -> int:
     """Drop the vertices without weight, and the lightest if there is no room for another."""
     weights = mixture.weights
+    informations = in_lanes(mixture.informations)
     if count == MOST_VERTICES:
         lightest = 0
         for index in range(count):
@@ -135,10 +152,9 @@ def prune(mixture: Mixture, count: int) -> int:
             count -= 1
             weights[index] = weights[count]
             copy_placement(mixture.vertices[index], mixture.vertices[count])
-            for set_index in range(mixture.merits.size):
-                for block in range(mixture.inverses.shape[1]):
-                    last = mixture.informations[count, set_index, block]
-                    copy_lower(mixture.informations[index, set_index, block], last)
+            for batch in range(informations.shape[1]):
+                for block in range(informations.shape[2]):
+                    copy_lower(informations[index, batch, block], informations[count, batch, block])
     for index in range(count):
         weights[index] /= total
     return count

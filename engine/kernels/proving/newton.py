@@ -6,6 +6,18 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
+from engine.kernels.lanes import (
+    LANES,
+    LaneArray,
+    Lanes,
+    aligned_zeros,
+    all_equal,
+    in_lanes,
+    load,
+    store,
+    total_of,
+    where_below,
+)
 from engine.kernels.proving.factorisation import factorise
 from engine.kernels.proving.mixture import MOST_VERTICES, Mixture, objective
 from engine.kernels.searching.matrices import fill
@@ -14,28 +26,32 @@ from engine.kernels.searching.summary import MEAN, Scoring
 _STEP_LENGTHS = (1.0, 0.6, 0.25, 0.06, 0.01)
 _STRIDE = 0.2
 _NO_VERTEX = -1
+_NEGLIGIBLE_SHARE = 1e-9
 
 
 class NewtonScratch(NamedTuple):
-    diagonals: Floats  # [thing in focus, vertex]: see `_whiten_vertex`
-    entries: Floats  # [entry of W, vertex]
-    row: Floats  # [coordinate]
+    diagonals: Floats  # [vertex, thing in focus, lane]: see `_whiten_vertex`
+    entries: Floats  # [vertex, entry of W, lane]
+    row: Floats  # [coordinate, lane]
     slope: Floats  # [vertex]: of the objective
     of_model: Floats  # one model's part of that
-    of_set: Floats  # the slope of one set's merit
-    curvature: Floats  # [vertex, vertex]: its negative
+    of_sets: Floats  # [vertex, set]: the slope of each set's merit
+    of_set: Floats  # [vertex]: of one set's
+    curvature: Floats  # [vertex, vertex]: the negative of the objective's
     target: Floats  # [vertex]: the weights to move towards
     trial: Floats  # [vertex]: the weights on the way there
 
 
 def newton_scratch(mixture: Mixture) -> NewtonScratch:
-    _, blocks, focus_count, size = mixture.probes.shape
+    batches, blocks, focus_count, size, _ = mixture.probes.shape
+    effects = len(mixture.coupling)
     return NewtonScratch(
-        diagonals=np.zeros((focus_count, MOST_VERTICES)),
-        entries=np.zeros((blocks * focus_count * size, MOST_VERTICES)),
-        row=np.zeros(size),
+        diagonals=aligned_zeros(MOST_VERTICES, focus_count, LANES),
+        entries=aligned_zeros(MOST_VERTICES, focus_count * (size + blocks * effects), LANES),
+        row=aligned_zeros(size, LANES),
         slope=np.zeros(MOST_VERTICES),
         of_model=np.zeros(MOST_VERTICES),
+        of_sets=np.zeros((MOST_VERTICES, batches * LANES)),
         of_set=np.zeros(MOST_VERTICES),
         curvature=np.zeros((MOST_VERTICES, MOST_VERTICES)),
         target=np.zeros(MOST_VERTICES),
@@ -50,45 +66,45 @@ def _symmetric(matrix: Floats, i: int, j: int) -> float:
 
 @helper
 def _whiten_vertex(
-    mixture: Mixture, scoring: Scoring, set_index: int, vertex: int, scratch: NewtonScratch
+    mixture: Mixture, scoring: Scoring, batch: int, vertex: int, scratch: NewtonScratch
 ) -> int:
     """Store the entries of W = H·M·L⁻ᵀ and the diagonal of H·M·Hᵀ. Returns how many entries.
 
     Along a vertex the merit's slope is the sum of that diagonal. Its curvature is −2·‖W‖² plus the
     squares of the diagonal, where a determinant counts only the lower triangle of W.
     """
-    row = scratch.row
-    entries = scratch.entries
+    row = in_lanes(scratch.row)
+    entries = in_lanes(scratch.entries)[vertex]
     effects = scoring.effects
     stored = 0
-    for probe in range(scratch.diagonals.shape[0]):
-        width = row.size if scoring.one_by_one else scoring.nuisance + probe + 1
+    for probe in range(scratch.diagonals.shape[1]):
+        width = row.shape[0] if scoring.one_by_one else scoring.nuisance + probe + 1
         # Each block has columns of its own for its random effects; the others are summed.
         first_shared = stored - effects
         stored += width - effects
         for j in range(effects, width):
-            entries[first_shared + j, vertex] = 0.0
-        diagonal = 0.0
+            entries[first_shared + j] = all_equal(0.0)
+        diagonal = all_equal(0.0)
         for block in range(mixture.inverses.shape[1]):
-            inverse = mixture.inverses[set_index, block]
-            information = mixture.informations[vertex, set_index, block]
-            own_probe = mixture.probes[set_index, block, probe]
+            inverse = in_lanes(mixture.inverses)[batch, block]
+            information = in_lanes(mixture.informations)[vertex, batch, block]
+            own_probe = in_lanes(mixture.probes)[batch, block, probe]
             for b in range(width):
-                total = 0.0
+                total = all_equal(0.0)
                 for a in range(width):
                     total += own_probe[a] * _symmetric(information, a, b)
                 row[b] = total
                 diagonal += total * own_probe[b]
             for j in range(width):
-                entry = 0.0
+                entry = all_equal(0.0)
                 for b in range(j + 1):
                     entry += row[b] * inverse[j, b]
                 if j < effects:
-                    entries[stored, vertex] = entry
+                    entries[stored] = entry
                     stored += 1
                 else:
-                    entries[first_shared + j, vertex] += entry
-        scratch.diagonals[probe, vertex] = diagonal
+                    entries[first_shared + j] += entry
+        in_lanes(scratch.diagonals)[vertex, probe] = diagonal
     return stored
 
 
@@ -101,21 +117,34 @@ def _add_outer(matrix: Floats, factor: float, vector: Floats, count: int) -> Non
 
 
 @helper
-def _add_set(
-    mixture: Mixture, scoring: Scoring, set_index: int, count: int, scratch: NewtonScratch
+def _dot(first: LaneArray, second: LaneArray, count: int) -> Lanes:
+    total = all_equal(0.0)
+    for at in range(count):
+        total += first[at] * second[at]
+    return total
+
+
+@helper
+def _add_batch(
+    mixture: Mixture, scoring: Scoring, batch: int, count: int, scratch: NewtonScratch
 ) -> None:
-    """Add one set's curvature, and leave its slope in `scratch.of_set`."""
-    share = mixture.shares[set_index]
-    entries = 0
+    """Add its sets' curvature, and leave their slopes in `scratch.of_sets`."""
+    shares = load(mixture.shares, batch * LANES)
+    if total_of(shares) < _NEGLIGIBLE_SHARE:
+        return
+    entries = in_lanes(scratch.entries)
+    diagonals = in_lanes(scratch.diagonals)
     for vertex in range(count):
-        entries = _whiten_vertex(mixture, scoring, set_index, vertex, scratch)
-    for entry in range(entries):
-        _add_outer(scratch.curvature, 2 * share, scratch.entries[entry], count)
-    fill(scratch.of_set, 0.0)
-    for diagonal in scratch.diagonals:
-        _add_outer(scratch.curvature, -share, diagonal, count)
-        for vertex in range(count):
-            scratch.of_set[vertex] += diagonal[vertex]
+        stored = _whiten_vertex(mixture, scoring, batch, vertex, scratch)
+        slope = all_equal(0.0)
+        for probe in range(diagonals.shape[1]):
+            slope += diagonals[vertex, probe]
+        store(scratch.of_sets[vertex], batch * LANES, slope)
+        for other in range(vertex + 1):
+            bend = 2.0 * _dot(entries[vertex], entries[other], stored)
+            bend -= _dot(diagonals[vertex], diagonals[other], diagonals.shape[1])
+            counted = where_below(shares, _NEGLIGIBLE_SHARE, 0.0, shares * bend)
+            scratch.curvature[vertex, other] += total_of(counted)
 
 
 @helper
@@ -127,14 +156,16 @@ def _quadratic_model(
     fill(scratch.slope, 0.0)
     for vertex in range(count):
         fill(curvature[vertex], 0.0)
+    for batch in range(mixture.inverses.shape[0]):
+        _add_batch(mixture, scoring, batch, count, scratch)
     for model in range(scoring.weights.size):
         fill(scratch.of_model, 0.0)
         for set_index in range(scoring.first_set[model], scoring.first_set[model + 1]):
             share = mixture.shares[set_index]
-            if share < 1e-9:
+            if share < _NEGLIGIBLE_SHARE:
                 continue
-            _add_set(mixture, scoring, set_index, count, scratch)
             for vertex in range(count):
+                scratch.of_set[vertex] = scratch.of_sets[vertex, set_index]
                 scratch.of_model[vertex] += share * scratch.of_set[vertex]
             if scoring.summary != MEAN:  # a soft minimum bends with the spread of the sets' slopes
                 _add_outer(curvature, sharpness * share, scratch.of_set, count)

@@ -22,6 +22,18 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.kernels.compiling.jit import helper, kernel
+from engine.kernels.lanes import (
+    BLOCK,
+    LANES,
+    LaneArray,
+    all_equal,
+    block_of,
+    in_blocks,
+    in_lanes,
+    load,
+    size_of,
+    total_of,
+)
 from engine.kernels.proving.best_vertex import (
     Box,
     Choices,
@@ -34,8 +46,8 @@ from engine.kernels.proving.factorisation import factorise
 from engine.kernels.proving.mixture import Mixture, admit, objective, prune
 from engine.kernels.proving.newton import NewtonScratch, improve_weights, newton_scratch
 from engine.kernels.proving.splitting import choose_split
-from engine.kernels.searching.matrices import combine_rows, fill
-from engine.kernels.searching.merit import NO_SLOT
+from engine.kernels.searching.gathering import NO_SLOT
+from engine.kernels.searching.matrices import combine_rows
 from engine.kernels.searching.slots import Slots, copy_placement
 from engine.kernels.searching.summary import Scoring, summarise
 
@@ -52,7 +64,6 @@ class Effort(NamedTuple):
 
 class RelaxationScratch(NamedTuple):
     gains: Gains  # the parts of the trace
-    whitened: Floats  # [candidate]
     for_newton: NewtonScratch
 
 
@@ -67,7 +78,7 @@ def relaxation_scratch(
         of_options=np.zeros(choices.animals.shape),
         within=np.zeros((len(slots.animals) + 1, choices.spare_animals + 1)),
     )
-    return RelaxationScratch(gains, np.zeros(candidates), newton_scratch(mixture))
+    return RelaxationScratch(gains, newton_scratch(mixture))
 
 
 @helper
@@ -78,20 +89,25 @@ def _fill_stretch(
     scoring: Scoring,
     mixture: Mixture,
     first: int,
-    whitened: Floats,
-    gains: Floats,
+    end: int,
+    gains: LaneArray,
 ) -> None:
-    """The gains of the candidates from `first` on."""
-    fill(gains, 0.0)
-    for set_index in range(mixture.merits.size):
-        share = mixture.shares[set_index]
-        probes = mixture.probes[set_index, block]
+    """The gains of the candidates from `first` to `end`, and of those that share their lanes."""
+    stretch = range(first // BLOCK, (end + BLOCK - 1) // BLOCK)
+    for at in stretch:
+        gains[at] = block_of(0.0)
+    for set_index in range(table.shape[0]):
+        probes = mixture.probes[set_index // LANES, block]
+        lane = set_index % LANES
         for measurement in range(measurements):
-            for probe in range(probes.shape[0]):
-                width = probes.shape[1] if scoring.one_by_one else scoring.nuisance + probe + 1
-                combine_rows(probes[probe][:width], table[set_index, measurement], first, whitened)
-                for at in range(gains.size):
-                    gains[at] += share * whitened[at] * whitened[at]
+            rows = in_blocks(table[set_index, measurement])
+            for at in stretch:
+                squares = block_of(0.0)
+                for probe in range(probes.shape[0]):
+                    width = probes.shape[1] if scoring.one_by_one else scoring.nuisance + probe + 1
+                    whitened = combine_rows(probes[probe], lane, width, rows, at)
+                    squares += whitened * whitened
+                gains[at] += mixture.shares[set_index] * squares
 
 
 @helper
@@ -119,15 +135,14 @@ def _fill_sample_gains(
             while slot < list_end and first <= box.low[slot] <= end + _BRIDGED_GAP:
                 end = max(end, box.high[slot] + 1)
                 slot += 1
-            whitened = scratch.whitened[: end - first]
             table = -1
             for option in range(box.low[place], box.high[place] + 1):
                 if choices.table_of[own_list, option] == table:  # it differs in its shape alone
                     continue
                 table = choices.table_of[own_list, option]
-                gains = scratch.gains.of_samples[table][first:end]
+                gains = in_blocks(scratch.gains.of_samples[table])
                 _fill_stretch(
-                    tables[table], measurements, block, scoring, mixture, first, whitened, gains
+                    tables[table], measurements, block, scoring, mixture, first, end, gains
                 )
 
 
@@ -138,24 +153,31 @@ def _fill_prior_gains(slots: Slots, scoring: Scoring, mixture: Mixture, gains: F
         gains[arm] = 0.0
         if not slots.correlated[arm]:
             continue
-        for set_index in range(mixture.merits.size):
-            for probe in mixture.probes[set_index, mixture.block_of[arm]]:
+        for batch in range(mixture.probes.shape[0]):
+            probes = in_lanes(mixture.probes)[batch, mixture.block_of[arm]]
+            squares = all_equal(0.0)
+            for probe in range(probes.shape[0]):
                 for effect in range(scoring.effects):
-                    gains[arm] += mixture.shares[set_index] * probe[effect] ** 2
+                    squares += probes[probe, effect] * probes[probe, effect]
+            gains[arm] += total_of(load(mixture.shares, batch * LANES) * squares)
 
 
 @helper
 def _known_trace(scoring: Scoring, mixture: Mixture) -> float:
     """tr(H·known·Hᵀ), rounded up by the most that cancellation can have cost it."""
     total = 0.0
-    for set_index in range(mixture.merits.size):
-        for probe in mixture.probes[set_index, 0]:
-            for a in range(scoring.effects, probe.size):
+    for batch in range(mixture.probes.shape[0]):
+        known = in_lanes(scoring.known)[batch]
+        probes = in_lanes(mixture.probes)[batch, 0]
+        trace = all_equal(0.0)
+        for probe in range(probes.shape[0]):
+            for a in range(scoring.effects, known.shape[0]):
                 for b in range(scoring.effects, a + 1):
-                    term = probe[a] * probe[b] * scoring.known[set_index, a, b]
+                    term = probes[probe, a] * probes[probe, b] * known[a, b]
                     if a != b:
-                        term *= 2
-                    total += mixture.shares[set_index] * (term + 1e-15 * abs(term))
+                        term *= 2.0
+                    trace += term + 1e-15 * size_of(term)
+        total += total_of(load(mixture.shares, batch * LANES) * trace)
     return total
 
 
@@ -204,7 +226,7 @@ def relax(
     if count == 0:
         return -math.inf, 0, NO_SLOT, 0
     factorise(mixture, scoring, mixture.weights[:count])
-    k = scoring.known.shape[-1] - scoring.nuisance
+    k = scoring.known.shape[1] - scoring.nuisance
     bound = math.inf
     sharpness = 10.0 / k
     for _ in range(effort.iterations):
@@ -215,7 +237,7 @@ def relax(
         trace = _known_trace(scoring, mixture)
         trace += best_vertex(slots, choices, box, scratch.gains, vertex)
         weighted_merit = 0.0
-        for set_index in range(mixture.merits.size):
+        for set_index in range(tables.shape[1]):
             weighted_merit += mixture.shares[set_index] * mixture.merits[set_index]
         new_bound = weighted_merit + k * math.log(trace / k)
         if new_bound < bound:

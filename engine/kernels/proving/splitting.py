@@ -4,9 +4,10 @@ import math
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
+from engine.kernels.lanes import LANES
 from engine.kernels.proving.best_vertex import Box, Choices, option_of_list
 from engine.kernels.proving.mixture import Mixture
-from engine.kernels.searching.merit import NO_SLOT
+from engine.kernels.searching.gathering import NO_SLOT
 from engine.kernels.searching.slots import Slots
 
 
@@ -15,16 +16,17 @@ def _distance(
     table: Floats, measurements: int, inverses: Floats, block: int, early: int, late: int
 ) -> float:
     """How unlike two candidates' whitened rows are, judged on about four of the sets."""
-    sets, _, size, _ = inverses.shape
+    sets, _, size, _ = table.shape
     distance = 0.0
     for set_index in range(0, sets, 1 + sets // 4):
-        inverse = inverses[set_index, block]
+        inverse = inverses[set_index // LANES, block]
+        lane = set_index % LANES
         for measurement in range(measurements):
             rows = table[set_index, measurement]
             for i in range(size):
                 apart = 0.0
                 for j in range(i + 1):
-                    apart += inverse[i, j] * (rows[j, early] - rows[j, late])
+                    apart += inverse[i, j, lane] * (rows[j, early] - rows[j, late])
                 distance += apart * apart
     return distance
 

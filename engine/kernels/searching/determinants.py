@@ -2,181 +2,142 @@
 
 With Z = L⁻¹·rows and G = I + ZᵀZ, the determinant of the information rises by det G. The variance
 of coordinate i falls by uᵀ·G⁻¹·u, where u = Zᵀ·(column i of L⁻¹).
+
+`rows` is [measurement, coordinate, block]. The set's L⁻¹ is one `lane` of `inverse`.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
-from engine.kernels.searching.matrices import combine_rows, fill, variance_of
-
-# Candidates are taken this many at a time, so that their scratch space stays in the fastest cache.
-BLOCK = 256
+from engine.kernels.lanes import BLOCK, LaneArray, Lanes, aligned_zeros, block_of, in_blocks, larger
+from engine.kernels.searching.matrices import combine_rows
 
 
 class FactorScratch(NamedTuple):
-    whitened: Floats  # [coordinate, measurement, block]: Z
-    gram: Floats  # [measurement², block]: G
-    eliminated: Floats  # G as U·D·Uᵀ, with U·D in its lower triangle
-    projected: Floats  # [measurement, block]: u
-    remaining: Floats  # [block]: the share of a variance that is left
+    """Each item is a block."""
+
+    whitened: Floats  # [measurement, coordinate]: Z
+    eliminated: Floats  # [measurement, measurement]: G as U·D·Uᵀ, with U·D in its lower triangle
+    reciprocals: Floats  # [measurement]: of D
+    projected: Floats  # [measurement]: u
 
 
 def factor_scratch(measurements: int, size: int) -> FactorScratch:
     return FactorScratch(
-        whitened=np.zeros((size, measurements, BLOCK)),
-        gram=np.zeros((measurements**2, BLOCK)),
-        eliminated=np.zeros((measurements**2, BLOCK)),
-        projected=np.zeros((measurements, BLOCK)),
-        remaining=np.zeros(BLOCK),
+        whitened=aligned_zeros(measurements, size * BLOCK),
+        eliminated=aligned_zeros(measurements, measurements * BLOCK),
+        reciprocals=aligned_zeros(measurements * BLOCK),
+        projected=aligned_zeros(measurements * BLOCK),
     )
 
 
 @helper
-def _start_gram(gram: Floats, rank: int, count: int) -> None:
-    for a in range(rank):
-        for b in range(a):
-            fill(gram[a * rank + b][:count], 0.0)
-        fill(gram[a * rank + a][:count], 1.0)
-
-
-@helper
-def _add_coordinate(
-    rows: Floats, inverse: Floats, i: int, first: int, whitened: Floats, gram: Floats, count: int
+def _whiten(
+    rows: LaneArray, rank: int, block: int, inverse: Floats, lane: int, whitened: LaneArray
 ) -> None:
-    """Whiten coordinate `i` of every measurement, and add its part to G."""
-    rank = rows.shape[0]
     for a in range(rank):
-        left = whitened[a][:count]
-        combine_rows(inverse[i][: i + 1], rows[a], first, left)
-        for b in range(a + 1):
-            entry = gram[a * rank + b]
-            right = whitened[b]
-            for at in range(count):
-                entry[at] += left[at] * right[at]
+        for i in range(inverse.shape[0]):
+            whitened[a, i] = combine_rows(inverse[i], lane, i + 1, rows[a], block)
 
 
 @helper
-def _eliminate(gram: Floats, eliminated: Floats, rank: int, count: int) -> None:
+def _determinant(rank: int, coordinates: int, scratch: FactorScratch) -> Lanes:
+    """Of G over the first `coordinates`, which is left eliminated."""
+    whitened = in_blocks(scratch.whitened)
+    eliminated = in_blocks(scratch.eliminated)
+    reciprocals = in_blocks(scratch.reciprocals)
+    determinant = block_of(1.0)
     for a in range(rank):
         for b in range(a + 1):
-            target = eliminated[a * rank + b]
-            source = gram[a * rank + b]
-            for at in range(count):
-                target[at] = source[at]
-    for a in range(rank):
-        pivot = eliminated[a * rank + a]
-        for at in range(count):
-            pivot[at] = max(pivot[at], 1.0)
-        for b in range(a + 1, rank):
-            for c in range(a + 1, b + 1):
-                target = eliminated[b * rank + c]
-                left = eliminated[b * rank + a]
-                right = eliminated[c * rank + a]
-                for at in range(count):
-                    target[at] -= left[at] * right[at] / pivot[at]
+            entry = block_of(1.0 if a == b else 0.0)
+            for i in range(coordinates):
+                entry += whitened[a, i] * whitened[b, i]
+            for c in range(b):
+                entry -= eliminated[a, c] * eliminated[b, c] * reciprocals[c]
+            eliminated[a, b] = entry
+        pivot = larger(eliminated[a, a], 1.0)
+        reciprocals[a] = 1.0 / pivot
+        determinant *= pivot
+    return determinant
 
 
 @helper
-def _multiply_by_determinant(scratch: FactorScratch, rank: int, factors: Floats) -> None:
-    gram = scratch.gram
-    if rank == 1:
-        only = gram[0]
-        for at in range(factors.size):
-            factors[at] *= only[at]
-    elif rank == 2:  # PK and PD: common, and simple enough for one pass
-        first = gram[0]
-        cross = gram[2]
-        last = gram[3]
-        for at in range(factors.size):
-            factors[at] *= max(first[at] * last[at] - cross[at] ** 2, first[at])
-    else:
-        _eliminate(gram, scratch.eliminated, rank, factors.size)
-        for a in range(rank):
-            pivot = scratch.eliminated[a * rank + a]
-            for at in range(factors.size):
-                factors[at] *= pivot[at]
+def _factor_of_one_row(
+    rows: LaneArray, block: int, inverse: Floats, lane: int, nuisance: int
+) -> Lanes:
+    """The commonest case, in which G is a number and nothing need be stored."""
+    of_nuisance = block_of(1.0)
+    for i in range(nuisance):
+        whitened = combine_rows(inverse[i], lane, i + 1, rows, block)
+        of_nuisance += whitened * whitened
+    of_all = of_nuisance
+    for i in range(nuisance, inverse.shape[0]):
+        whitened = combine_rows(inverse[i], lane, i + 1, rows, block)
+        of_all += whitened * whitened
+    return of_all / of_nuisance if nuisance else of_all
 
 
 @helper
 def determinant_factors(
-    rows: Floats,
-    inverse: Floats,
-    nuisance: int,
+    rows: LaneArray,
+    rank: int,
     first: int,
+    inverse: Floats,
+    lane: int,
+    nuisance: int,
     scratch: FactorScratch,
-    factors: Floats,
+    factors: LaneArray,
 ) -> None:
-    """det G, divided by the same over the nuisance coordinates alone.
-
-    `rows` is [measurement, coordinate, candidate], and the block starts at candidate `first`.
-    """
-    rank = rows.shape[0]
-    fill(factors, 1.0)
-    _start_gram(scratch.gram, rank, factors.size)
-    for i in range(inverse.shape[0]):
-        if i == nuisance and i > 0:
-            _multiply_by_determinant(scratch, rank, factors)
-            for at in range(factors.size):
-                factors[at] = 1 / factors[at]
-        _add_coordinate(rows, inverse, i, first, scratch.whitened[0], scratch.gram, factors.size)
-    _multiply_by_determinant(scratch, rank, factors)
+    """det G, divided by the same over the nuisance coordinates alone, from block `first` on."""
+    for at in range(factors.shape[0]):
+        if rank == 1:
+            factors[at] = _factor_of_one_row(rows[0], first + at, inverse, lane, nuisance)
+            continue
+        _whiten(rows, rank, first + at, inverse, lane, in_blocks(scratch.whitened))
+        factors[at] = _determinant(rank, inverse.shape[0], scratch)
+        if nuisance:
+            factors[at] /= _determinant(rank, nuisance, scratch)
 
 
 @helper
-def _project(inverse: Floats, i: int, measurement: int, whitened: Floats, out: Floats) -> None:
-    factor = inverse[i, i]
-    source = whitened[i, measurement]
-    for at in range(out.size):
-        out[at] = factor * source[at]
-    for j in range(i + 1, inverse.shape[0]):
-        factor = inverse[j, i]
-        source = whitened[j, measurement]
-        for at in range(out.size):
-            out[at] += factor * source[at]
+def _fall_in_variance(
+    rank: int, inverse: Floats, lane: int, i: int, scratch: FactorScratch
+) -> Lanes:
+    whitened = in_blocks(scratch.whitened)
+    eliminated = in_blocks(scratch.eliminated)
+    reciprocals = in_blocks(scratch.reciprocals)
+    projected = in_blocks(scratch.projected)
+    fall = block_of(0.0)
+    for a in range(rank):
+        own = block_of(0.0)
+        for j in range(i, inverse.shape[0]):
+            own += inverse[j, i, lane] * whitened[a, j]
+        for b in range(a):
+            own -= eliminated[a, b] * projected[b]
+        projected[a] = own * reciprocals[a]
+        fall += own * projected[a]
+    return fall
 
 
 @helper
 def variance_factors(
-    rows: Floats,
-    inverse: Floats,
-    nuisance: int,
+    rows: LaneArray,
+    rank: int,
     first: int,
+    inverse: Floats,
+    precisions: Floats,
+    lane: int,
+    nuisance: int,
     scratch: FactorScratch,
-    factors: Floats,
+    factors: LaneArray,
 ) -> None:
     """The product, over the coordinates in focus, of each variance over what it would become."""
-    rank = rows.shape[0]
-    count = factors.size
-    eliminated = scratch.eliminated
-    remaining = scratch.remaining[:count]
-    _start_gram(scratch.gram, rank, count)
-    for i in range(inverse.shape[0]):
-        _add_coordinate(rows, inverse, i, first, scratch.whitened[i], scratch.gram, count)
-    _eliminate(scratch.gram, eliminated, rank, count)
-    for a in range(rank):
-        pivot = eliminated[a * rank + a]
-        for at in range(count):
-            pivot[at] = 1 / pivot[at]
-    fill(factors, 1.0)
-    for i in range(nuisance, inverse.shape[0]):
-        precision = 1 / variance_of(inverse, i)
-        fill(remaining, 1.0)
-        for a in range(rank):
-            own = scratch.projected[a][:count]
-            _project(inverse, i, a, scratch.whitened, own)
-            for b in range(a):
-                coupling = eliminated[a * rank + b]
-                reciprocal = eliminated[b * rank + b]
-                earlier = scratch.projected[b]
-                for at in range(count):
-                    own[at] -= coupling[at] * reciprocal[at] * earlier[at]
-            reciprocal = eliminated[a * rank + a]
-            for at in range(count):
-                remaining[at] -= precision * reciprocal[at] * own[at] * own[at]
-        for at in range(count):
-            factors[at] = max(factors[at] * max(remaining[at], 1e-15), 1e-200)
-    for at in range(count):
-        factors[at] = 1 / factors[at]
+    for at in range(factors.shape[0]):
+        _whiten(rows, rank, first + at, inverse, lane, in_blocks(scratch.whitened))
+        _determinant(rank, inverse.shape[0], scratch)
+        left = block_of(1.0)
+        for i in range(nuisance, inverse.shape[0]):
+            share = 1.0 - precisions[i, lane] * _fall_in_variance(rank, inverse, lane, i, scratch)
+            left = larger(left * larger(share, 1e-15), 1e-200)
+        factors[at] = 1.0 / left

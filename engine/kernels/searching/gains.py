@@ -7,69 +7,81 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
-from engine.kernels.searching.determinants import (
+from engine.kernels.lanes import (
     BLOCK,
+    LANES,
+    LaneArray,
+    aligned_zeros,
+    block_of,
+    in_blocks,
+    in_lanes,
+    log_of,
+    smaller,
+    store,
+)
+from engine.kernels.searching.determinants import (
     FactorScratch,
     determinant_factors,
     factor_scratch,
     variance_factors,
 )
-from engine.kernels.searching.matrices import fill, invert_factor
-from engine.kernels.searching.merit import RIDGE, Tables, merit_of_inverse
+from engine.kernels.searching.gathering import Tables
+from engine.kernels.searching.matrices import invert_factor, variance_of
+from engine.kernels.searching.merit import RIDGE, merit_of_inverse
 from engine.kernels.searching.summary import MEAN, MEDIAN, WORST, Scoring, summarise_model
+
+# Blocks are taken this many at a time, so that their factors stay in a fast cache.
+_STRETCH = 16
+_SETS_PER_LOG = 3  # whose factors, each under 1e100, can be multiplied without overflow
 
 
 class GainScratch(NamedTuple):
-    inverses: Floats  # [set, coordinate, coordinate]: L⁻¹ of the information to be added to
+    inverses: Floats  # [batch, coordinate, coordinate, lane]: L⁻¹ of the information to be added to
+    precisions: Floats  # [batch, coordinate, lane]: of that information
     merits: Floats  # [set]: of that information
-    factors: Floats  # [set, block]: each candidate raises a merit by the logarithm of this
-    products: Floats  # [block]
+    factors: Floats  # [set, candidate of a stretch]: each raises a merit by the logarithm of this
     raised: Floats  # [set]: the merits with one candidate added
     for_factors: FactorScratch
 
 
-def gain_scratch(rows: Floats) -> GainScratch:
-    _, sets, measurements, size, _ = rows.shape
+def gain_scratch(tables: Tables) -> GainScratch:
+    _, sets, measurements, size, candidates = tables.rows.shape
+    batches = len(tables.scoring.known)
     return GainScratch(
-        inverses=np.zeros((sets, size, size)),
-        merits=np.zeros(sets),
-        factors=np.empty((sets, BLOCK)),
-        products=np.empty(BLOCK),
+        inverses=aligned_zeros(batches, size, size, LANES),
+        precisions=np.zeros((batches, size, LANES)),
+        merits=np.zeros(batches * LANES),
+        factors=aligned_zeros(sets, min(candidates, _STRETCH * BLOCK)),
         raised=np.zeros(sets),
         for_factors=factor_scratch(measurements, size),
     )
 
 
 @helper
-def _add_mean(factors: Floats, weight: float, products: Floats, gains: Floats) -> None:
-    """Factors are multiplied up until they near overflow, which saves most of the logarithms."""
+def _add_mean(factors: LaneArray, weight: float, gains: LaneArray) -> None:
     sets = factors.shape[0]
-    fill(products, 1.0)
-    for set_index in range(sets):
-        own_factors = factors[set_index]
-        overflowing = 0
-        for at in range(gains.size):
-            products[at] *= min(own_factors[at], 1e100)
-            overflowing += products[at] > 1e200
-        if overflowing or set_index == sets - 1:
-            for at in range(gains.size):
-                gains[at] += weight / sets * math.log(products[at])
-                products[at] = 1.0
+    for at in range(gains.shape[0]):
+        total = block_of(0.0)
+        for first in range(0, sets, _SETS_PER_LOG):
+            product = block_of(1.0)
+            for set_index in range(first, min(first + _SETS_PER_LOG, sets)):
+                product *= smaller(factors[set_index, at], 1e100)
+            total += log_of(product)
+        gains[at] += weight / sets * total
 
 
 @helper
 def _add_worst(
-    merits: Floats, factors: Floats, weight: float, least: Floats, gains: Floats
+    merits: Floats, factors: LaneArray, weight: float, leads: Floats, gains: LaneArray
 ) -> None:
     lowest = summarise_model(merits, WORST)
-    fill(least, math.inf)
     for set_index in range(merits.size):
-        lead = math.exp(min(merits[set_index] - lowest, 500.0))
-        own_factors = factors[set_index]
-        for at in range(gains.size):
-            least[at] = min(least[at], lead * own_factors[at])
-    for at in range(gains.size):
-        gains[at] += weight * math.log(least[at])
+        leads[set_index] = math.exp(min(merits[set_index] - lowest, 500.0))
+    for at in range(gains.shape[0]):
+        least = block_of(math.inf)
+        for set_index in range(merits.size):
+            least = smaller(least, leads[set_index] * factors[set_index, at])
+        gains[at] += weight * log_of(least)
 
 
 @helper
@@ -84,47 +96,60 @@ def _add_median(
 
 @helper
 def _add_summaries(scoring: Scoring, scratch: GainScratch, gains: Floats) -> None:
-    products = scratch.products[: gains.size]
     for model in range(scoring.weights.size):
         first = scoring.first_set[model]
         end = scoring.first_set[model + 1]
         weight = scoring.weights[model]
         merits = scratch.merits[first:end]
         factors = scratch.factors[first:end]
+        raised = scratch.raised[first:end]
         if scoring.summary == MEAN:
-            _add_mean(factors, weight, products, gains)
+            _add_mean(in_blocks(factors), weight, in_blocks(gains))
         elif scoring.summary == WORST:
-            _add_worst(merits, factors, weight, products, gains)
+            _add_worst(merits, in_blocks(factors), weight, raised, in_blocks(gains))
         else:
-            _add_median(merits, factors, weight, scratch.raised[first:end], gains)
+            _add_median(merits, factors, weight, raised, gains)
+
+
+@helper
+def _invert(information: LaneArray, animals: float, scoring: Scoring, scratch: GainScratch) -> None:
+    for batch in range(information.shape[0]):
+        inverse = in_lanes(scratch.inverses)[batch]
+        invert_factor(information[batch], RIDGE, inverse)
+        if scoring.summary != MEAN:
+            store(scratch.merits, batch * LANES, merit_of_inverse(inverse, scoring))
+        # Weighting L⁻¹ is cheaper than weighting every candidate's rows.
+        for i in range(inverse.shape[0]):
+            for j in range(i + 1):
+                inverse[i, j] *= math.sqrt(animals)
+        if scoring.one_by_one:
+            for i in range(scoring.nuisance, inverse.shape[0]):
+                in_lanes(scratch.precisions)[batch, i] = 1.0 / variance_of(inverse, i)
 
 
 @helper
 def add_gains(
-    tables: Tables, own_list: int, information: Floats, scratch: GainScratch, gains: Floats
+    tables: Tables, own_list: int, information: LaneArray, scratch: GainScratch, gains: Floats
 ) -> None:
-    """Up to a constant, the merit with each candidate of a list added to `information[set]`."""
+    """Up to a constant, the merit with each candidate of a list added to `information[batch]`."""
     scoring = tables.scoring
-    measurements = tables.slots.measurements[own_list]
-    root_animals = math.sqrt(tables.slots.animals[tables.slots.arm[own_list]])
-    for set_index in range(scratch.merits.size):
-        inverse = scratch.inverses[set_index]
-        invert_factor(information[set_index], RIDGE, inverse)
-        if scoring.summary != MEAN:
-            scratch.merits[set_index] = merit_of_inverse(inverse, scoring)
-        # Weighting L⁻¹ is cheaper than weighting every candidate's rows.
-        for i in range(inverse.shape[0]):
-            for j in range(i + 1):
-                inverse[i, j] *= root_animals
-    for first in range(0, gains.size, BLOCK):
-        block = gains[first : first + BLOCK]
-        for set_index in range(scratch.merits.size):
-            rows = tables.rows[own_list, set_index][:measurements]
-            inverse = scratch.inverses[set_index]
-            factors = scratch.factors[set_index][: block.size]
-            work = scratch.for_factors
+    nuisance = scoring.nuisance
+    rank = tables.slots.measurements[own_list]
+    work = scratch.for_factors
+    _invert(information, tables.slots.animals[tables.slots.arm[own_list]], scoring, scratch)
+    for first in range(0, gains.size // BLOCK, _STRETCH):
+        stretch = gains[first * BLOCK : (first + _STRETCH) * BLOCK]
+        for set_index in range(scratch.raised.size):
+            batch = set_index // LANES
+            lane = set_index % LANES
+            rows = in_blocks(tables.rows[own_list, set_index])
+            inverse = scratch.inverses[batch]
+            factors = in_blocks(scratch.factors[set_index][: stretch.size])
             if scoring.one_by_one:
-                variance_factors(rows, inverse, scoring.nuisance, first, work, factors)
+                precisions = scratch.precisions[batch]
+                variance_factors(
+                    rows, rank, first, inverse, precisions, lane, nuisance, work, factors
+                )
             else:
-                determinant_factors(rows, inverse, scoring.nuisance, first, work, factors)
-        _add_summaries(scoring, scratch, block)
+                determinant_factors(rows, rank, first, inverse, lane, nuisance, work, factors)
+        _add_summaries(scoring, scratch, stretch)

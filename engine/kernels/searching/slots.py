@@ -6,6 +6,7 @@ what a placement holds for an unused one is ignored. Where groups are sampled to
 one list *lead* those of the others, which always hold the same candidate.
 """
 
+import math
 from typing import NamedTuple
 
 from engine.arrays import Bools, Floats, Ints
@@ -104,6 +105,8 @@ def strike_unaffordable(
     slots: Slots, budget: Budget, placement: Ints, slot: int, allowed: Bools
 ) -> None:
     """Disallow the candidates for `slot` that cost more than the other slots leave."""
+    if budget.available == math.inf:
+        return
     costs = budget.costs[slots.list_of[slot]]
     left = budget.available - spent(slots, budget, placement) + costs[placement[slot]]
     for candidate in range(allowed.size):

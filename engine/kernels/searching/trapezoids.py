@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.kernels.compiling.jit import helper
 from engine.kernels.searching.slots import Slots
 
@@ -135,9 +135,18 @@ def _joins(pools: Pools, slots: Slots, slot: int, pool: int) -> bool:
 
 @helper
 def excess_by_candidate(
-    pools: Pools, slots: Slots, placement: Ints, slot: int, samples: Ints, excesses: Floats
+    pools: Pools,
+    slots: Slots,
+    placement: Ints,
+    slot: int,
+    wanted: Bools,
+    samples: Ints,
+    excesses: Floats,
 ) -> None:
-    """`excess_of_design` with `slot` at each candidate. `samples` is two rows of scratch space."""
+    """`excess_of_design` with `slot` at each `wanted` candidate.
+
+    `samples` is two rows of scratch space.
+    """
     others = samples[0]
     together = samples[1]
     for candidate in range(excesses.size):
@@ -147,7 +156,7 @@ def excess_by_candidate(
         without = excess_of_pool(pools, pool, others[:count])
         joins = _joins(pools, slots, slot, pool)
         for candidate in range(excesses.size):
-            if joins and pools.concentrations[pool, candidate] > 0:
+            if joins and wanted[candidate] and pools.concentrations[pool, candidate] > 0:
                 for index in range(count):
                     together[index] = others[index]
                 size = _insert(together, count, candidate)

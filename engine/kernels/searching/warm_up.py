@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from engine.kernels.searching.exchange import Attempts, exchange, exchange_scratch
-from engine.kernels.searching.merit import Tables
+from engine.kernels.lanes import BLOCK, LANES
+from engine.kernels.searching.exchange import Attempts, exchange
+from engine.kernels.searching.gathering import Tables
+from engine.kernels.searching.moving import exchange_scratch
 from engine.kernels.searching.slots import Budget, Slots
 from engine.kernels.searching.summary import MEAN, Scoring
 from engine.kernels.searching.trapezoids import no_pools
@@ -30,7 +32,7 @@ def tables_of_one_sample() -> Tables:
         correlated=~yes,
     )
     scoring = Scoring(
-        known=np.zeros((1, 1, 1)),
+        known=np.zeros((1, 1, 1, LANES)),
         effects=0,
         nuisance=0,
         one_by_one=False,
@@ -39,7 +41,7 @@ def tables_of_one_sample() -> Tables:
         weights=np.ones(1),
         penalised_below=-1.0,
     )
-    return Tables(np.ones((1, 1, 1, 1, 1)), slots, scoring, no_pools())
+    return Tables(np.ones((1, 1, 1, 1, BLOCK)), slots, scoring, no_pools())
 
 
 def move_one_sample() -> None:
