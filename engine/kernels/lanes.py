@@ -64,8 +64,14 @@ def in_lanes(array: Floats) -> LaneArray:
     return array.view(_Values)
 
 
-@compiled_as(build_view, lambda array: array_of(_BLOCK, array.ndim))
+@compiled_as(build_view, lambda array: array_of(_BLOCK, array.ndim - 1))
 def in_blocks(array: Floats) -> LaneArray:
+    """Without its last axis, which is `BLOCK` long."""
+    return array.view(_Values)
+
+
+@compiled_as(build_view, lambda array: array_of(_BLOCK, array.ndim))
+def cut_into_blocks(array: Floats) -> LaneArray:
     """With its last axis counted in blocks."""
     return array.reshape(*array.shape[:-1], -1, BLOCK).view(_Values)
 

@@ -12,6 +12,8 @@ _CONTENDERS = 6
 _RETRIED_WHEN_EXHAUSTIVE = 64
 _EFFORT_AT_CORNERS = 4
 _WEAK_PROOF = 0.8  # an exchange misses the optimum mostly where the bound is this loose
+_STRONG_PROOF = 0.99  # with so little left to gain, rounds that find nothing end the search
+_ROUGH_RESTARTS = 2
 
 
 def search_designs(search: Search, prover: Prover | None) -> None:
@@ -22,19 +24,34 @@ def search_designs(search: Search, prover: Prover | None) -> None:
     samples = int(leading_slots(search.slots_for(search.start.combination)).sum())
     rounds = effort * min(4, 1 + samples // 8)
 
+    def proven() -> float:
+        return (prover and prover.efficiency) or 0
+
+    def refine(start: float, end: float, *, restart: bool) -> None:
+        patience = effort if proven() >= _STRONG_PROOF else rounds
+        times.refine(rounds, patience, search.monitor.part(start, end), restart=restart)
+
     tried = sorted(try_combinations(search, times), key=lambda design: -design.merit)
-    progress = OPTIONS_DONE if len(tried) > 1 else 0
-    times.refine(rounds, search.monitor.part(progress, 0.8), restart=True)
+    if prover:
+        prover.bound_the_whole()
+    if proven() < 1:
+        refine(OPTIONS_DONE if len(tried) > 1 else 0, 0.8, restart=True)
     if prover:
         prover.cut_briefly(effort)
-    is_proven = prover is not None and prover.efficiency == 1
-    if not (times.is_exhaustive or is_proven):
+    if not (times.is_exhaustive or proven() == 1):
         _revisit(search, times, _contenders(tried, prover), effort)
-        times.refine(rounds, search.monitor.part(0.85, 1), restart=False)
-    if prover and (prover.efficiency or 1) < _WEAK_PROOF:
+        refine(0.85, 1, restart=False)
+    if prover and 0 < proven() < _WEAK_PROOF:
         prover.cut_briefly(6 * effort)
     retried = _RETRIED_WHEN_EXHAUSTIVE if is_exhaustive(search, times) else _CONTENDERS
     search.try_best_times_at([design.combination for design in tried[:retried]])
+
+
+def search_roughly(search: Search) -> None:
+    """Enough to tell whether a change to the study is worth a proper search."""
+    times = TimeSearch(search)
+    try_combinations(search, times)
+    search.offer(times.climb(search.best, restarts=_ROUGH_RESTARTS))
 
 
 def _contenders(tried: list[ScoredDesign], prover: Prover | None) -> list[ScoredDesign]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from engine import capacity
 from engine.arrays import Floats
 from engine.errors import Resource, UnsolvedSet
 from engine.kernels.lanes import BLOCK, aligned_zeros, padded
+from engine.kernels.searching.matrices import blocked
 from engine.models.differences import predict_treated
 from engine.models.predictor import Prediction, check_cells
 from engine.precision.cohorts import sample_rows
@@ -93,6 +95,7 @@ class RowTables:
         self._space = space
         self._monitor = monitor
         self._cache: SizedCache[Dosing, Floats] = SizedCache(capacity.TABLE_CELLS, np.size)
+        self._joined = lru_cache(maxsize=1)(self._join)
         self.unsolved: dict[Dosing, UnsolvedSet] = {}  # the first set that failed in each
 
         sets = criterion.set_count
@@ -107,16 +110,19 @@ class RowTables:
         self.scoring = criterion.scoring_after(space.plan.earlier, effects, monitor)
 
     def of_arm(self, dosing: Dosing) -> Floats:
-        """Tables as [list of the arm, set, measurement, coordinate, candidate]."""
+        """A table for each of its lists."""
         return self._cache.get(dosing, lambda: self._solve(dosing))
 
     def of_design(self, options: list[Option]) -> Floats:
-        return joined([self.of_arm(Dosing(option.arm, option.treatment)) for option in options])
+        return self._joined(tuple(Dosing(option.arm, option.treatment) for option in options))
+
+    def _join(self, dosings: tuple[Dosing, ...]) -> Floats:
+        return joined(list(self._monitor.map(self.of_arm, dosings)))
 
     def _solve(self, dosing: Dosing) -> Floats:
         space = self._space
         lists = [space.lists[index].measurements for index in space.lists_of_arm[dosing.arm]]
-        tables = aligned_zeros(len(lists), *self._shape)
+        tables = np.zeros((len(lists), *self._shape))
         unsolved = fill_tables(
             tables,
             self._criterion,
@@ -128,7 +134,7 @@ class RowTables:
         )
         if unsolved:
             self.unsolved[dosing] = unsolved
-        return tables
+        return blocked(tables)
 
 
 def joined(tables: list[Floats]) -> Floats:

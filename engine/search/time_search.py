@@ -5,11 +5,14 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from engine.arrays import Ints
 from engine.kernels.compiling import prebuild
 from engine.kernels.searching.exchange import Attempts, exchange
+from engine.kernels.searching.gathering import Tables
 from engine.kernels.searching.moving import exchange_scratch
-from engine.kernels.searching.slots import Slots
+from engine.kernels.searching.slots import Budget, Slots
 from engine.runtime.monitor import Monitor
+from engine.search import shortlist
 from engine.search.option_space import Levels
 from engine.search.slot_rules import leading_slots
 from engine.search.state import ScoredDesign, Search
@@ -21,6 +24,11 @@ _ATTEMPTS_PER_TASK = 5
 _FIRST_STRICTNESS = (0.008, 0.04, 0.2, 1.0)
 
 
+def _one_strict_climb(slot_count: int) -> Attempts:
+    shape = (1, slot_count)
+    return Attempts(np.zeros(shape), reaches=np.zeros(shape, np.int64), strictness=np.ones(1))
+
+
 class TimeSearch:
     """A *restart* climbs from random times, and a *kick* from the best times slightly changed."""
 
@@ -28,6 +36,7 @@ class TimeSearch:
         self._search = search
         self.is_exhaustive = search.times.size_at_most <= _ENUMERATE_UP_TO
         self._every_placement = lru_cache(maxsize=64)(search.times.every_placement)
+        self._landmarks = lru_cache(maxsize=64)(self._find_landmarks)
 
     def climb_with(self, combination: Levels, like: ScoredDesign) -> ScoredDesign:
         """From the times of another design."""
@@ -46,36 +55,61 @@ class TimeSearch:
             merits = search.merits(combination, placements)
             return ScoredDesign(float(merits.max()), combination, placements[merits.argmax()])
         tables = search.tables_for(combination)
-        prebuild.wait(prebuild.SEARCH, search.monitor)
+        budget = search.options.budget(combination)
+        random = search.random(purpose)
         placement = start.placement.copy()
-        merit = exchange(
-            tables=tables,
-            budget=search.options.budget(combination),
-            placement=placement,
-            attempts=self._attempts(tables.slots, search.random(purpose), restarts, kicks),
-            scratch=exchange_scratch(tables),
-            stop=np.frombuffer(search.monitor.stop, np.uint8),
-        )
+        if shortlist.is_worthwhile(len(search.times.times)):
+            short = shortlist.Shortlist(tables, budget, self._landmarks(combination), placement)
+            attempts = self._attempts(short.tables.slots, random, restarts, kicks)
+            self._exchange(short.tables, short.budget, short.placement, attempts)
+            placement = short.candidates[short.placement]
+            if (restarts or kicks) and (placement == start.placement).all():
+                return search.scored(combination, placement)
+            attempts = _one_strict_climb(len(placement))
+        else:
+            attempts = self._attempts(tables.slots, random, restarts, kicks)
+        merit = self._exchange(tables, budget, placement, attempts)
         return ScoredDesign(merit, combination, search.times.in_order(placement, shapes))
 
-    def refine(self, rounds: int, monitor: Monitor, *, restart: bool) -> None:
-        """Rounds of parallel restarts, or of kicks, with the dosing of the best design so far."""
+    def refine(self, rounds: int, patience: int, monitor: Monitor, *, restart: bool) -> None:
+        """Rounds of parallel restarts, or of kicks, with the dosing of the best design so far.
+
+        They end early when `patience` rounds in a row have found nothing.
+        """
         if self.is_exhaustive:
             return
+        search = self._search
         restarts = _ATTEMPTS_PER_TASK if restart else 0
         kicks = _ATTEMPTS_PER_TASK - restarts
+        fruitless = 0
         for index in range(rounds):
-            attempt = partial(self.climb, self._search.best, restarts=restarts, kicks=kicks)
+            before = search.best
+            attempt = partial(self.climb, before, restarts=restarts, kicks=kicks)
             purposes = [(restart, index, task) for task in range(_TASKS_PER_ROUND)]
             for design in monitor.map(attempt, purposes):
-                self._search.offer(design)
+                search.offer(design)
             monitor.report((index + 1) / rounds, "Trying times")
+            fruitless = fruitless + 1 if search.best is before else 0
+            if fruitless == patience:
+                break
+
+    def _find_landmarks(self, combination: Levels) -> Ints:
+        rows = self._search.tables_for(combination).rows
+        return shortlist.landmarks(rows, len(self._search.times.times))
+
+    def _exchange(
+        self, tables: Tables, budget: Budget, placement: Ints, attempts: Attempts
+    ) -> float:
+        monitor = self._search.monitor
+        prebuild.wait(prebuild.SEARCH, monitor)
+        stop = np.frombuffer(monitor.stop, np.uint8)
+        return exchange(tables, budget, placement, attempts, exchange_scratch(tables), stop)
 
     def _attempts(
         self, slots: Slots, random: np.random.Generator, restarts: int, kicks: int
     ) -> Attempts:
         """Kicks take turns: one moves a few samples anywhere, the next all of them a little."""
-        candidates = len(self._search.times.times)
+        candidates = len(slots.near_from)
         free_count = max(1, int(leading_slots(slots).sum()))
         shape = (max(1, restarts + kicks), len(slots.list_of))
         shares = random.random(shape)

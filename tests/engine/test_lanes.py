@@ -8,8 +8,8 @@ from engine.kernels.lanes import BLOCK, LANES
 
 @numba.njit(error_model="numpy")  # the operations must work without our own compiler too
 def fill_with_results(numbers, logs, mixed):
-    given = lanes.in_blocks(numbers)
-    out = lanes.in_blocks(logs)
+    given = lanes.cut_into_blocks(numbers)
+    out = lanes.cut_into_blocks(logs)
     for block in range(given.shape[0]):
         out[block] = lanes.log_of(given[block])
     rows = lanes.in_lanes(mixed)

@@ -28,6 +28,7 @@ from engine.kernels.lanes import (
     LaneArray,
     all_equal,
     block_of,
+    cut_into_blocks,
     in_blocks,
     in_lanes,
     load,
@@ -70,7 +71,7 @@ class RelaxationScratch(NamedTuple):
 def relaxation_scratch(
     tables: Floats, slots: Slots, choices: Choices, mixture: Mixture
 ) -> RelaxationScratch:
-    candidates = tables.shape[-1]
+    candidates = tables.shape[2] * BLOCK
     gains = Gains(
         of_samples=np.zeros((len(tables), candidates)),
         of_priors=np.zeros(len(slots.animals)),
@@ -99,15 +100,15 @@ def _fill_stretch(
     for set_index in range(table.shape[0]):
         probes = mixture.probes[set_index // LANES, block]
         lane = set_index % LANES
-        for measurement in range(measurements):
-            rows = in_blocks(table[set_index, measurement])
-            for at in stretch:
-                squares = block_of(0.0)
+        for at in stretch:
+            squares = block_of(0.0)
+            for measurement in range(measurements):
+                rows = in_blocks(table)[set_index, at, measurement]
                 for probe in range(probes.shape[0]):
                     width = probes.shape[1] if scoring.one_by_one else scoring.nuisance + probe + 1
-                    whitened = combine_rows(probes[probe], lane, width, rows, at)
+                    whitened = combine_rows(probes[probe], lane, width, rows)
                     squares += whitened * whitened
-                gains[at] += mixture.shares[set_index] * squares
+            gains[at] += mixture.shares[set_index] * squares
 
 
 @helper
@@ -140,7 +141,7 @@ def _fill_sample_gains(
                 if choices.table_of[own_list, option] == table:  # it differs in its shape alone
                     continue
                 table = choices.table_of[own_list, option]
-                gains = in_blocks(scratch.gains.of_samples[table])
+                gains = cut_into_blocks(scratch.gains.of_samples[table])
                 _fill_stretch(
                     tables[table], measurements, block, scoring, mixture, first, end, gains
                 )

@@ -4,7 +4,7 @@ import math
 
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
-from engine.kernels.lanes import LANES
+from engine.kernels.lanes import BLOCK, LANES
 from engine.kernels.proving.best_vertex import Box, Choices, option_of_list
 from engine.kernels.proving.mixture import Mixture
 from engine.kernels.searching.gathering import NO_SLOT
@@ -16,17 +16,19 @@ def _distance(
     table: Floats, measurements: int, inverses: Floats, block: int, early: int, late: int
 ) -> float:
     """How unlike two candidates' whitened rows are, judged on about four of the sets."""
-    sets, _, size, _ = table.shape
+    sets, _, _, size, _ = table.shape
     distance = 0.0
     for set_index in range(0, sets, 1 + sets // 4):
         inverse = inverses[set_index // LANES, block]
         lane = set_index % LANES
         for measurement in range(measurements):
-            rows = table[set_index, measurement]
+            early_rows = table[set_index, early // BLOCK, measurement]
+            late_rows = table[set_index, late // BLOCK, measurement]
             for i in range(size):
                 apart = 0.0
                 for j in range(i + 1):
-                    apart += inverse[i, j, lane] * (rows[j, early] - rows[j, late])
+                    difference = early_rows[j, early % BLOCK] - late_rows[j, late % BLOCK]
+                    apart += inverse[i, j, lane] * difference
                 distance += apart * apart
     return distance
 

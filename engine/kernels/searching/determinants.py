@@ -3,7 +3,7 @@
 With Z = L⁻¹·rows and G = I + ZᵀZ, the determinant of the information rises by det G. The variance
 of coordinate i falls by uᵀ·G⁻¹·u, where u = Zᵀ·(column i of L⁻¹).
 
-`rows` is [measurement, coordinate, block]. The set's L⁻¹ is one `lane` of `inverse`.
+`rows` is [block, measurement, coordinate]. The set's L⁻¹ is one `lane` of `inverse`.
 """
 
 from typing import NamedTuple
@@ -25,20 +25,18 @@ class FactorScratch(NamedTuple):
 
 def factor_scratch(measurements: int, size: int) -> FactorScratch:
     return FactorScratch(
-        whitened=aligned_zeros(measurements, size * BLOCK),
-        eliminated=aligned_zeros(measurements, measurements * BLOCK),
-        reciprocals=aligned_zeros(measurements * BLOCK),
-        projected=aligned_zeros(measurements * BLOCK),
+        whitened=aligned_zeros(measurements, size, BLOCK),
+        eliminated=aligned_zeros(measurements, measurements, BLOCK),
+        reciprocals=aligned_zeros(measurements, BLOCK),
+        projected=aligned_zeros(measurements, BLOCK),
     )
 
 
 @helper
-def _whiten(
-    rows: LaneArray, rank: int, block: int, inverse: Floats, lane: int, whitened: LaneArray
-) -> None:
+def _whiten(rows: LaneArray, rank: int, inverse: Floats, lane: int, whitened: LaneArray) -> None:
     for a in range(rank):
         for i in range(inverse.shape[0]):
-            whitened[a, i] = combine_rows(inverse[i], lane, i + 1, rows[a], block)
+            whitened[a, i] = combine_rows(inverse[i], lane, i + 1, rows[a])
 
 
 @helper
@@ -63,17 +61,15 @@ def _determinant(rank: int, coordinates: int, scratch: FactorScratch) -> Lanes:
 
 
 @helper
-def _factor_of_one_row(
-    rows: LaneArray, block: int, inverse: Floats, lane: int, nuisance: int
-) -> Lanes:
+def _factor_of_one_row(rows: LaneArray, inverse: Floats, lane: int, nuisance: int) -> Lanes:
     """The commonest case, in which G is a number and nothing need be stored."""
     of_nuisance = block_of(1.0)
     for i in range(nuisance):
-        whitened = combine_rows(inverse[i], lane, i + 1, rows, block)
+        whitened = combine_rows(inverse[i], lane, i + 1, rows)
         of_nuisance += whitened * whitened
     of_all = of_nuisance
     for i in range(nuisance, inverse.shape[0]):
-        whitened = combine_rows(inverse[i], lane, i + 1, rows, block)
+        whitened = combine_rows(inverse[i], lane, i + 1, rows)
         of_all += whitened * whitened
     return of_all / of_nuisance if nuisance else of_all
 
@@ -82,19 +78,18 @@ def _factor_of_one_row(
 def determinant_factors(
     rows: LaneArray,
     rank: int,
-    first: int,
     inverse: Floats,
     lane: int,
     nuisance: int,
     scratch: FactorScratch,
     factors: LaneArray,
 ) -> None:
-    """det G, divided by the same over the nuisance coordinates alone, from block `first` on."""
+    """det G, divided by the same over the nuisance coordinates alone."""
     for at in range(factors.shape[0]):
         if rank == 1:
-            factors[at] = _factor_of_one_row(rows[0], first + at, inverse, lane, nuisance)
+            factors[at] = _factor_of_one_row(rows[at, 0], inverse, lane, nuisance)
             continue
-        _whiten(rows, rank, first + at, inverse, lane, in_blocks(scratch.whitened))
+        _whiten(rows[at], rank, inverse, lane, in_blocks(scratch.whitened))
         factors[at] = _determinant(rank, inverse.shape[0], scratch)
         if nuisance:
             factors[at] /= _determinant(rank, nuisance, scratch)
@@ -124,7 +119,6 @@ def _fall_in_variance(
 def variance_factors(
     rows: LaneArray,
     rank: int,
-    first: int,
     inverse: Floats,
     precisions: Floats,
     lane: int,
@@ -134,7 +128,7 @@ def variance_factors(
 ) -> None:
     """The product, over the coordinates in focus, of each variance over what it would become."""
     for at in range(factors.shape[0]):
-        _whiten(rows, rank, first + at, inverse, lane, in_blocks(scratch.whitened))
+        _whiten(rows[at], rank, inverse, lane, in_blocks(scratch.whitened))
         _determinant(rank, inverse.shape[0], scratch)
         left = block_of(1.0)
         for i in range(nuisance, inverse.shape[0]):

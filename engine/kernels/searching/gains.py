@@ -13,6 +13,7 @@ from engine.kernels.lanes import (
     LaneArray,
     aligned_zeros,
     block_of,
+    cut_into_blocks,
     in_blocks,
     in_lanes,
     log_of,
@@ -31,7 +32,7 @@ from engine.kernels.searching.merit import RIDGE, merit_of_inverse
 from engine.kernels.searching.summary import MEAN, MEDIAN, WORST, Scoring, summarise_model
 
 # Blocks are taken this many at a time, so that their factors stay in a fast cache.
-_STRETCH = 16
+_STRETCH = 32
 _SETS_PER_LOG = 3  # whose factors, each under 1e100, can be multiplied without overflow
 
 
@@ -45,13 +46,13 @@ class GainScratch(NamedTuple):
 
 
 def gain_scratch(tables: Tables) -> GainScratch:
-    _, sets, measurements, size, candidates = tables.rows.shape
+    _, sets, blocks, measurements, size, _ = tables.rows.shape
     batches = len(tables.scoring.known)
     return GainScratch(
         inverses=aligned_zeros(batches, size, size, LANES),
         precisions=np.zeros((batches, size, LANES)),
         merits=np.zeros(batches * LANES),
-        factors=aligned_zeros(sets, min(candidates, _STRETCH * BLOCK)),
+        factors=aligned_zeros(sets, min(blocks, _STRETCH) * BLOCK),
         raised=np.zeros(sets),
         for_factors=factor_scratch(measurements, size),
     )
@@ -104,9 +105,9 @@ def _add_summaries(scoring: Scoring, scratch: GainScratch, gains: Floats) -> Non
         factors = scratch.factors[first:end]
         raised = scratch.raised[first:end]
         if scoring.summary == MEAN:
-            _add_mean(in_blocks(factors), weight, in_blocks(gains))
+            _add_mean(cut_into_blocks(factors), weight, cut_into_blocks(gains))
         elif scoring.summary == WORST:
-            _add_worst(merits, in_blocks(factors), weight, raised, in_blocks(gains))
+            _add_worst(merits, cut_into_blocks(factors), weight, raised, cut_into_blocks(gains))
         else:
             _add_median(merits, factors, weight, raised, gains)
 
@@ -142,14 +143,12 @@ def add_gains(
         for set_index in range(scratch.raised.size):
             batch = set_index // LANES
             lane = set_index % LANES
-            rows = in_blocks(tables.rows[own_list, set_index])
+            rows = in_blocks(tables.rows[own_list, set_index][first:])
             inverse = scratch.inverses[batch]
-            factors = in_blocks(scratch.factors[set_index][: stretch.size])
+            factors = cut_into_blocks(scratch.factors[set_index][: stretch.size])
             if scoring.one_by_one:
                 precisions = scratch.precisions[batch]
-                variance_factors(
-                    rows, rank, first, inverse, precisions, lane, nuisance, work, factors
-                )
+                variance_factors(rows, rank, inverse, precisions, lane, nuisance, work, factors)
             else:
-                determinant_factors(rows, rank, first, inverse, lane, nuisance, work, factors)
+                determinant_factors(rows, rank, inverse, lane, nuisance, work, factors)
         _add_summaries(scoring, scratch, stretch)

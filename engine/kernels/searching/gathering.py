@@ -1,7 +1,7 @@
 """The information of a design whose rows are in tables, redone only for arms that have changed.
 
-`rows[table, set, measurement, coordinate, candidate]` holds one animal's rows for every candidate
-sample. Here each list reads the table of its own index.
+A table holds one animal's rows for every candidate sample, as `matrices.blocked` lays them out.
+Here each list reads the table of its own index.
 """
 
 from typing import NamedTuple
@@ -43,9 +43,7 @@ class Gathered(NamedTuple):
     counted: Bools  # [slot]
     samples: Floats  # [slot, batch, measurement, coordinate, lane]
     is_current: Bools  # [arm]: whether the next two hold
-    of_arms: (
-        Floats  # [arm, batch, coordinate, coordinate, lane]: with its random effects eliminated
-    )
+    of_arms: Floats  # [arm, batch, coordinate, coordinate, lane]: random effects eliminated
     removed_in_arms: Floats  # [arm, batch, coordinate, lane]: from the diagonal, by that
     information: Floats  # [batch, coordinate, coordinate, lane]: the result of `gather`
     removed: Floats  # [batch, coordinate, lane]
@@ -58,7 +56,7 @@ def nothing_gathered(tables: Tables) -> Gathered:
     return Gathered(
         candidates=np.full(slot_count, _NOT_READ),
         counted=np.zeros(slot_count, bool),
-        samples=aligned_zeros(slot_count, batches, tables.rows.shape[2], size, LANES),
+        samples=aligned_zeros(slot_count, batches, tables.rows.shape[3], size, LANES),
         is_current=np.zeros(arms, bool),
         of_arms=aligned_zeros(arms, batches, size, size, LANES),
         removed_in_arms=aligned_zeros(arms, batches, size, LANES),

@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.kernels.compiling.jit import helper
 from engine.kernels.lanes import (
+    BLOCK,
     LANES,
     LaneArray,
     Lanes,
@@ -28,6 +29,21 @@ def in_batches(matrices: Floats) -> Floats:
     batches = aligned_zeros(len(of_lanes), size, size, LANES)
     batches[:] = matrices[of_lanes].transpose(0, 2, 3, 1)
     return batches
+
+
+def blocked(rows: Floats) -> Floats:
+    """From [table, set, measurement, coordinate, candidate] to the order in which kernels read.
+
+    That is [table, set, block of candidates, measurement, coordinate, place in the block].
+    """
+    tables, sets, measurements, size, candidates = rows.shape
+    whole, left = divmod(candidates, BLOCK)
+    result = aligned_zeros(tables, sets, whole + bool(left), measurements, size, BLOCK)
+    in_whole_blocks = rows[..., : whole * BLOCK].reshape(*rows.shape[:-1], whole, BLOCK)
+    result[:, :, :whole] = in_whole_blocks.transpose(0, 1, 4, 2, 3, 5)
+    if left:
+        result[:, :, whole, ..., :left] = rows[..., -left:]
+    return result
 
 
 @helper
@@ -61,12 +77,14 @@ def add_lower(target: LaneArray, weight: float, source: LaneArray) -> None:
 def read_sample(
     table: Floats, measurements: int, candidate: int, batch: int, sample: Floats
 ) -> None:
-    """From `table[set, measurement, coordinate, candidate]` to [measurement, coordinate, lane]."""
+    """Into [measurement, coordinate, lane]."""
+    block = candidate // BLOCK
+    place = candidate % BLOCK
     for lane in range(LANES):
-        rows = table[min(batch * LANES + lane, table.shape[0] - 1)]
+        rows = table[min(batch * LANES + lane, table.shape[0] - 1), block]
         for measurement in range(measurements):
             for i in range(sample.shape[1]):
-                sample[measurement, i, lane] = rows[measurement, i, candidate]
+                sample[measurement, i, lane] = rows[measurement, i, place]
 
 
 @helper
@@ -141,9 +159,9 @@ def focus_log_det(inverse: LaneArray, nuisance: int) -> Lanes:
 
 
 @helper
-def combine_rows(factors: Floats, lane: int, count: int, rows: LaneArray, block: int) -> Lanes:
-    """Σ factors[j, lane]·rows[j, block] over the first `count` coordinates."""
+def combine_rows(factors: Floats, lane: int, count: int, rows: LaneArray) -> Lanes:
+    """Σ factors[j, lane]·rows[j] over the first `count` coordinates."""
     total = block_of(0.0)
     for j in range(count):
-        total += factors[j, lane] * rows[j, block]
+        total += factors[j, lane] * rows[j]
     return total

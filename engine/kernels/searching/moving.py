@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.kernels.compiling.jit import helper
-from engine.kernels.lanes import LANES, aligned_zeros, in_lanes, store
+from engine.kernels.lanes import BLOCK, LANES, aligned_zeros, in_lanes, store
 from engine.kernels.searching.gains import GainScratch, add_gains, gain_scratch
 from engine.kernels.searching.gathering import Tables, gather
 from engine.kernels.searching.matrices import add_sample, copy_lower, fill, read_sample
@@ -41,11 +41,11 @@ class ExchangeScratch(NamedTuple):
 
 
 def exchange_scratch(tables: Tables) -> ExchangeScratch:
-    _, _, measurements, size, padded_candidates = tables.rows.shape
+    _, _, blocks, measurements, size, _ = tables.rows.shape
     candidates = len(tables.slots.near_from)
     return ExchangeScratch(
         trial=np.zeros(len(tables.slots.list_of), np.int64),
-        gains=np.zeros(padded_candidates),
+        gains=np.zeros(blocks * BLOCK),
         prices=np.zeros(candidates),
         allowed=np.zeros(candidates, bool),
         sample=aligned_zeros(measurements, size, LANES),

@@ -15,9 +15,7 @@ MEDIAN = 2
 class Scoring(NamedTuple):
     """The sets of rival models follow one another, and their summaries are added with weights."""
 
-    known: (
-        Floats  # [batch, coordinate, coordinate, lane]: the information that every design adds to
-    )
+    known: Floats  # [batch, coordinate, coordinate, lane]: what every design adds to
     effects: int  # how many of the first coordinates are an animal's random effects
     nuisance: int  # how many of the first coordinates, those included, are not in focus
     one_by_one: bool  # a merit is −Σ ln variance, rather than the log determinant

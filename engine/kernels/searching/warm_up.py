@@ -41,7 +41,7 @@ def tables_of_one_sample() -> Tables:
         weights=np.ones(1),
         penalised_below=-1.0,
     )
-    return Tables(np.ones((1, 1, 1, 1, BLOCK)), slots, scoring, no_pools())
+    return Tables(np.ones((1, 1, 1, 1, 1, BLOCK)), slots, scoring, no_pools())
 
 
 def move_one_sample() -> None:
