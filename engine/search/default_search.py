@@ -48,7 +48,6 @@ def search_designs(search: Search, prover: Prover | None) -> None:
 
 
 def search_roughly(search: Search) -> None:
-    """Enough to tell whether a change to the study is worth a proper search."""
     times = TimeSearch(search)
     try_combinations(search, times)
     search.offer(times.climb(search.best, restarts=_ROUGH_RESTARTS))

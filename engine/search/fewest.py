@@ -9,7 +9,7 @@ from engine.runtime.monitor import Monitor
 from engine.search.allocation import MOST_ANIMALS, fewest_in_all
 from engine.search.counting import Trial, Trials, count_up
 from engine.search.errors import NoRoom
-from engine.search.optimize import find_best, keeps_trapezoids
+from engine.search.optimize import find_best
 from engine.search.plan import Plan
 from engine.search.slot_rules import candidate_times
 from engine.study.design import Arms, Schedule, total_animals, total_dose
@@ -58,26 +58,27 @@ def cv_floor(problem: Problem, plan: Plan, monitor: Monitor) -> float:
 
 
 def fewest_samples(
-    problem: Problem, goal: Criterion, plan: Plan, target: float, monitor: Monitor
+    problem: Problem, goal: Criterion, plan: Plan, target: float, floor: float, monitor: Monitor
 ) -> Trials:
     """Each count is judged by the design with the lowest largest CV.
 
     The answer is the best design for the `goal` if that meets the target too, since it also serves
     the other parameter sets and models. A count is too few while the trapezoids pass their limit.
+    `floor` is the `cv_floor`.
     """
     largest_cv = _largest_cv_criterion(problem, monitor)
     fewest = max(1, len(plan.limits.kept_times()))
     lists = max(1, sum(len(arm.schedules) for arm in plan.start))
     most = max(fewest, min(MOST_SAMPLES, capacity.SEARCHED_SAMPLES // lists))
-    if cv_floor(problem, plan, monitor) > target:
+    if floor > target:
         most = max(fewest, min(most, _MOST_SAMPLES_IN_VAIN))
 
     def best_with(samples: int, criterion: Criterion, progress: Monitor) -> Trial:
         counted = replace(plan, samples=samples, least_animals=None)
-        arms = find_best(problem, criterion, counted, progress, prove_seconds=None).arms
+        found = find_best(problem, criterion, counted, progress, prove_seconds=None)
         monitor.check()
-        trial = _trial(problem, plan, samples, arms, target, monitor)
-        return replace(trial, is_enough=trial.is_enough and keeps_trapezoids(problem, plan, arms))
+        trial = _trial(problem, plan, samples, found.arms, target, monitor)
+        return replace(trial, is_enough=trial.is_enough and found.keeps_trapezoids)
 
     def attempt(samples: int) -> Trial | None:
         try:

@@ -1,12 +1,13 @@
 """Run a search from start to finish."""
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
 from engine.errors import UnsolvedSet
-from engine.exposure.nca import read_pools
+from engine.exposure.cached_profiles import CachedProfiles
+from engine.limits.limit import Limits
+from engine.limits.trapezoids import TrapezoidLimit
 from engine.precision.criterion import Criterion
 from engine.runtime.monitor import Cancelled, Monitor
 from engine.search import default_search, weighted_random
@@ -21,6 +22,7 @@ from engine.study.problem import Problem
 @dataclass(frozen=True)
 class Outcome:
     arms: Arms
+    keeps_trapezoids: bool  # their limit is the only one that a search may leave broken
     efficiency_at_least: float | None
     unsolved: dict[Dosing, UnsolvedSet]  # tried on the way, and counted as giving no information
     is_complete: bool  # whether every way to share visits between measurements was open
@@ -32,11 +34,16 @@ def _dosing_order(entry: tuple[Dosing, UnsolvedSet]) -> tuple[int, list[float]]:
     return dosing.arm, [dose.amount for dose in dosing.treatment.doses]
 
 
-def keeps_trapezoids(problem: Problem, plan: Plan, arms: Arms) -> bool:
-    tolerance = plan.limits.trapezoid_tolerance()
-    if tolerance == math.inf:
-        return True
-    return all(reading.is_within(tolerance) for reading in read_pools(problem, arms, Monitor(1)))
+def _keeps_trapezoids(problem: Problem, plan: Plan, arms: Arms) -> bool:
+    limits = Limits(limit for limit in plan.limits if isinstance(limit, TrapezoidLimit))
+    return not any(limits.breaches(arms, CachedProfiles(problem, Monitor(1))))
+
+
+def find_roughly(problem: Problem, criterion: Criterion, plan: Plan, monitor: Monitor) -> Arms:
+    """Enough to tell whether a change to the study is worth a proper search."""
+    search = Search(problem, criterion, plan, monitor)
+    default_search.search_roughly(search)
+    return search.best_arms
 
 
 def find_best(
@@ -72,10 +79,13 @@ def find_best(
         monitor.report(1.0)
     # Threads find them in any order.
     unsolved = dict(sorted(search.tables.unsolved.items(), key=_dosing_order))
+    arms = search.best_arms
+    keeps_trapezoids = _keeps_trapezoids(problem, plan, arms)
     # A bound says nothing of a design that pays for passing the limits on trapezoids.
-    has_proof = not unsolved and keeps_trapezoids(problem, plan, search.best_arms)
+    has_proof = not unsolved and keeps_trapezoids
     return Outcome(
-        arms=search.best_arms,
+        arms=arms,
+        keeps_trapezoids=keeps_trapezoids,
         efficiency_at_least=prover.efficiency if prover and has_proof else None,
         unsolved=unsolved,
         is_complete=search.times.is_complete,

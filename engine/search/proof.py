@@ -9,6 +9,7 @@ import numpy as np
 
 from engine import capacity
 from engine.kernels.compiling import prebuild
+from engine.kernels.proving.mixture import mixture_cells
 from engine.kernels.proving.relaxation import Effort
 from engine.kernels.searching.gathering import NO_SLOT
 from engine.search.boxes import BoundedBox, Boxes, Part
@@ -70,6 +71,7 @@ class Prover:
             and search.times.is_complete
             and max(tables, *options) <= _MOST_OPTIONS
             and tables * search.tables.cells <= capacity.TABLE_CELLS
+            and mixture_cells(search.times.slots, search.tables.scoring) <= capacity.TABLE_CELLS
         )
 
     def __init__(self, search: Search) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from engine import capacity
 from engine.arrays import Bools, Floats, Ints
 from engine.exposure.cached_profiles import CachedProfiles
+from engine.kernels.compiling import prebuild
 from engine.kernels.searching.gathering import Tables
 from engine.kernels.searching.merit import merit_scratch, score_designs
 from engine.kernels.searching.moving import IMPROVEMENT
@@ -90,6 +91,7 @@ class Search:
         """−inf for a design that there is not enough compound for."""
         merits = np.empty(len(placements))
         tables = self.tables_for(combination)
+        prebuild.wait(prebuild.SEARCH, self.monitor)
         score_designs(tables, np.ascontiguousarray(placements), merit_scratch(tables), merits)
         merits[~self._affords(combination, placements)] = -math.inf
         return merits

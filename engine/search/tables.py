@@ -106,7 +106,9 @@ class RowTables:
         problems = [term.problem for term in criterion.terms]
         blocks = max(len(own.system.readouts) * (1 + len(own.differentiated)) for own in problems)
         cells = max(self.cells * len(space.lists), sets * blocks * columns)
-        check_cells(cells, Resource.CANDIDATE_CELLS)
+        _, measurements, size, _ = self._shape
+        rows_gathered = len(space.slots.list_of) * measurements + len(space.slots.animals) * size
+        check_cells(max(cells, rows_gathered * size * padded(sets)), Resource.CANDIDATE_CELLS)
         self.scoring = criterion.scoring_after(space.plan.earlier, effects, monitor)
 
     def of_arm(self, dosing: Dosing) -> Floats:

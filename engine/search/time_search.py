@@ -6,7 +6,6 @@ from functools import lru_cache, partial
 import numpy as np
 
 from engine.arrays import Ints
-from engine.kernels.compiling import prebuild
 from engine.kernels.searching.exchange import Attempts, exchange
 from engine.kernels.searching.gathering import Tables
 from engine.kernels.searching.moving import exchange_scratch
@@ -100,9 +99,7 @@ class TimeSearch:
     def _exchange(
         self, tables: Tables, budget: Budget, placement: Ints, attempts: Attempts
     ) -> float:
-        monitor = self._search.monitor
-        prebuild.wait(prebuild.SEARCH, monitor)
-        stop = np.frombuffer(monitor.stop, np.uint8)
+        stop = np.frombuffer(self._search.monitor.stop, np.uint8)
         return exchange(tables, budget, placement, attempts, exchange_scratch(tables), stop)
 
     def _attempts(

@@ -150,6 +150,11 @@ def total_animals(arms: Arms) -> int:
     return sum(arm.animals_used for arm in arms)
 
 
+def longest_list(arms: Arms) -> int:
+    """The most times in any schedule."""
+    return max(len(schedule.times) for arm in arms for schedule in arm.schedules)
+
+
 def total_dose(arms: Arms) -> float:
     return sum(arm.total_dose for arm in arms)
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from engine.kernels.compiling import prebuild
 from engine.precision.criterion import shared_criterion
 from engine.runtime.monitor import Monitor
 from engine.search.counting import Trial, Trials
@@ -73,9 +74,11 @@ def find_fewest(session: Session, cv: float, monitor: Monitor) -> Fewest:
         raise InputError.at(Argument("cv"), "", remedy)
     problem = problem_of(session)
     plan = counting_plan_of(session, times_vary=True)
+    prebuild.start_if_needed(monitor)
     plan = with_telling_times(every_problem(session), plan, monitor)
     goal = shared_criterion(every_problem(session), monitor)
-    samples = fewest_samples(problem, goal, plan, cv, monitor.part(0, 0.85))
+    floor = cv_floor(problem, plan, monitor)
+    samples = fewest_samples(problem, goal, plan, cv, floor, monitor.part(0, 0.85))
     animals = fewest_animals(problem, plan, cv, monitor.part(0.85, 0.9))
     best_spread = None
     if len(plan.start) > 1 and animals.reached:
@@ -99,5 +102,5 @@ def find_fewest(session: Session, cv: float, monitor: Monitor) -> Fewest:
         session=session,
         animals_in_all=total_animals(animals.reached.arms) if animals.reached else None,
         best_spread=best_spread,
-        cv_floor=cv_floor(problem, plan, monitor),
+        cv_floor=floor,
     )

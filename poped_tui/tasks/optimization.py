@@ -12,9 +12,9 @@ from engine.precision.criterion import criterion_at_guess, shared_criterion
 from engine.runtime.monitor import Cancelled, Monitor
 from engine.search.default_times import with_telling_times
 from engine.search.errors import NoRoom
-from engine.search.optimize import Outcome, find_best, keeps_trapezoids
+from engine.search.optimize import Outcome, find_best
 from engine.search.plan import Plan
-from engine.study.design import Arms
+from engine.study.design import Arms, longest_list
 from poped_tui.advice.search import dosed_vehicle_notices, poor_precision_notice, search_notices
 from poped_tui.advice.trapezoids import out_of_reach_notice
 from poped_tui.tasks.evaluation import evaluate_design
@@ -96,16 +96,15 @@ def _trapezoid_notices(
     """If their limit was not met: how many more samples would do, by a quick search."""
     problem = problem_of(session)
     within_pct = session.search.nca_within_pct
-    if within_pct is None or plan.times is None or keeps_trapezoids(problem, plan, outcome.arms):
+    if within_pct is None or plan.times is None or outcome.keeps_trapezoids:
         return []
     criterion = criterion_at_guess(problem, monitor)
-    samples = max(len(schedule.times) for arm in outcome.arms for schedule in arm.schedules)
+    samples = longest_list(outcome.arms)
     same_doses = Plan(outcome.arms, plan.earlier, plan.times, limits=plan.limits)
     with suppress(NoRoom):
         for more in range(samples + 1, samples + 1 + _MORE_SAMPLES_TRIED):
             longer = replace(same_doses, samples=more)
-            arms = find_best(problem, criterion, longer, monitor, prove_seconds=None).arms
-            if keeps_trapezoids(problem, plan, arms):
+            if find_best(problem, criterion, longer, monitor, prove_seconds=None).keeps_trapezoids:
                 return [out_of_reach_notice(within_pct, more)]
     return [out_of_reach_notice(within_pct, enough_samples=None)]
 

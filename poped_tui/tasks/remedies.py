@@ -17,10 +17,10 @@ from engine.models.library.pk import ABSORPTION
 from engine.precision.assessment import cv_at_guess, cv_if_known
 from engine.precision.criterion import criterion_at_guess
 from engine.runtime.monitor import Monitor
-from engine.search.optimize import Outcome, find_best
+from engine.search.optimize import Outcome, find_roughly
 from engine.search.plan import Plan
 from engine.search.round_times import round_times
-from engine.study.design import Arms, tidy, total_animals
+from engine.study.design import Arms, longest_list, tidy, total_animals
 from engine.study.problem import Problem
 from poped_tui.formatting import percent, times_in_prose
 from sessions.edits import remedies as edits
@@ -148,7 +148,7 @@ def _changes(session: Session, plan: Plan) -> Iterator[_Change]:
         yield _Change(RemedyKind.LATER_TIMES, action, edits.sample_until(until), change)
     yield from _dose_changes(session, plan)
 
-    samples = max(len(schedule.times) for arm in arms for schedule in arm.schedules)
+    samples = longest_list(arms)
     is_chosen = "animals" in session.search.vary and any(arm.terminal for arm in arms)
     for more in () if is_chosen else dict.fromkeys((samples + 2, max(samples + 2, 2 * samples))):
         action = f"taking {more} samples in place of {samples}"
@@ -190,7 +190,7 @@ def _tried(problem: Problem, plan: Plan, found: Arms, monitor: Monitor) -> float
     """
     criterion = criterion_at_guess(problem, monitor)
     try:
-        arms = find_best(problem, criterion, plan, monitor, prove_seconds=None).arms
+        arms = find_roughly(problem, criterion, plan, monitor)
     except EngineError:
         return math.inf
     monitor.check()

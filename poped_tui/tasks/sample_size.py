@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.runtime.monitor import Monitor
 from engine.search.allocation import fewest_for_power
+from engine.study.design import longest_list
 from poped_tui.tasks.evaluation import evaluate_design
 from poped_tui.tasks.fewest import Curve, curve_of
 from poped_tui.tasks.optimization import adopt
@@ -41,7 +42,7 @@ class SampleSize:
         if self.design is None:
             return None
         arms = arms_of(self.session, self.design.design)
-        return max(len(schedule.times) for arm in arms for schedule in arm.schedules)
+        return longest_list(arms)
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -1,38 +1,68 @@
-"""On first use other processes compile the largest kernels, while this one compiles the solver."""
+"""On first use other processes compile the kernels, side by side and ahead of need."""
 
+import gc
+import os
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from engine.kernels.compiling import trouble
-from engine.kernels.compiling.cache import cache_folder
+from engine.kernels.compiling.cache import announce_compiling, cache_folder
 from engine.kernels.compiling.jit import needs_compiling
 from engine.kernels.proving.relaxation import relax
 from engine.kernels.proving.warm_up import bound_one_sample
 from engine.kernels.searching.exchange import exchange
-from engine.kernels.searching.warm_up import move_one_sample
+from engine.kernels.searching.warm_up import move_one_sample, score_nothing_known
+from engine.kernels.solving.integration import integrate
+from engine.kernels.solving.warm_up import integrate_nothing, superpose_nothing
 from engine.runtime.monitor import Monitor
 
+EVALUATION = "evaluation"
 SEARCH = "search"
 PROOF = "proof"
-_KERNELS = {SEARCH: exchange, PROOF: relax}
-_SMALLEST_CALLS = {SEARCH: move_one_sample, PROOF: bound_one_sample}
+LOW_PRIORITY = 10
 _PROGRAM = (
-    f"import sys; sys.path.append(sys.argv[1]); from {__name__} import build; build(sys.argv[2])"
+    f"import sys; sys.path.append(sys.argv[1]); from {__name__} import serve; serve(sys.argv[2])"
 )
-_SECONDS_BETWEEN_CHECKS = 0.05
+_SECONDS_BETWEEN_CHECKS = 0.02
+
+
+class _Part(NamedTuple):
+    smallest_calls: tuple[Callable[[], None], ...]
+    last_kernel: Any  # that those compile
+
+
+_PARTS = {
+    EVALUATION: _Part((superpose_nothing, score_nothing_known, integrate_nothing), integrate),
+    SEARCH: _Part((move_one_sample,), exchange),
+    PROOF: _Part((bound_one_sample,), relax),
+}
 
 _builders: dict[str, subprocess.Popen[bytes]] = {}
+_at_low_priority: set[str] = set()
 _starting = threading.Lock()
 
 
 def build(part: str) -> None:
-    _SMALLEST_CALLS[part]()
+    for call in _PARTS[part].smallest_calls:
+        call()
+
+
+def serve(part: str) -> None:
+    """All that a builder does. Someone may be waiting, so it tidies nothing up."""
+    gc.disable()
+    build(part)
+    os._exit(0)
 
 
 def _start(part: str) -> None:
+    """Unless it is built, or being built."""
+    if part in _builders or not needs_compiling(_PARTS[part].last_kernel) or not cache_folder():
+        return
     packages = Path(__file__).parents[3]
     with suppress(OSError):  # this process can always do it itself
         _builders[part] = subprocess.Popen(
@@ -43,21 +73,41 @@ def _start(part: str) -> None:
         )
 
 
-def start_if_needed(monitor: Monitor) -> None:
-    if monitor.threads == 1 or not cache_folder():
-        return
+def start_in_the_background() -> None:
+    """Everything, while the user still reads the first screens."""
     with _starting:
-        for part, kernel in _KERNELS.items():
-            if part not in _builders and needs_compiling(kernel):
+        for part in _PARTS.keys() - _builders.keys():
+            _start(part)
+            if part in _builders and hasattr(os, "setpriority"):
+                with suppress(OSError):
+                    os.setpriority(os.PRIO_PROCESS, _builders[part].pid, LOW_PRIORITY)
+                    _at_low_priority.add(part)
+
+
+def _is_machine_busy() -> bool:
+    return os.getloadavg()[0] > (os.cpu_count() or 1) + len(_builders)
+
+
+def start_if_needed(monitor: Monitor) -> None:
+    """For a search that is about to begin."""
+    with _starting:
+        for part in (SEARCH, PROOF):
+            # A priority cannot be raised again, and a low one gets little time on a busy machine.
+            if part in _at_low_priority and _builders[part].poll() is None and _is_machine_busy():
+                _at_low_priority.remove(part)
+                _builders.pop(part).terminate()
+            if monitor.threads > 1:
                 _start(part)
 
 
 def wait(part: str, monitor: Monitor) -> None:
     builder = _builders.get(part)
-    if builder is None:
+    if builder is None or builder.returncode is not None:
         return
     if trouble.has_been_reported():  # it could not hand its work over
         builder.terminate()
+    if builder.poll() is None:
+        announce_compiling()
     while builder.returncode is None:
         monitor.check()
         with suppress(subprocess.TimeoutExpired):

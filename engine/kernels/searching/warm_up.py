@@ -1,10 +1,11 @@
-"""The smallest call of the exchange, which gets it compiled. Its types are those of real calls."""
+"""The smallest calls that get the search's kernels compiled, with the types of real calls."""
 
 import numpy as np
 
 from engine.kernels.lanes import BLOCK, LANES
 from engine.kernels.searching.exchange import Attempts, exchange
 from engine.kernels.searching.gathering import Tables
+from engine.kernels.searching.merit import merit_scratch, merits_of_known, score_designs
 from engine.kernels.searching.moving import exchange_scratch
 from engine.kernels.searching.slots import Budget, Slots
 from engine.kernels.searching.summary import MEAN, Scoring
@@ -44,8 +45,13 @@ def tables_of_one_sample() -> Tables:
     return Tables(np.ones((1, 1, 1, 1, 1, BLOCK)), slots, scoring, no_pools())
 
 
+def score_nothing_known() -> None:
+    merits_of_known(tables_of_one_sample().scoring)
+
+
 def move_one_sample() -> None:
     tables = tables_of_one_sample()
+    score_designs(tables, np.zeros((1, 1), np.int64), merit_scratch(tables), np.zeros(1))
     exchange(
         tables=tables,
         budget=Budget(np.zeros((1, 1)), available=1.0),

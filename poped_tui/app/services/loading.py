@@ -24,3 +24,9 @@ def load_engine() -> None:
     load_study_modules()
     _load("services.numbers")
     _load("services.drawing")
+
+
+def get_ready() -> None:
+    """At the start: load the engine, and have it compiled if it never was."""
+    load_engine()
+    import_module("engine.kernels.compiling.prebuild").start_in_the_background()

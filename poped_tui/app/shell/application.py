@@ -20,7 +20,7 @@ from poped_tui.app.services import memory
 from poped_tui.app.services.effects import Effects
 from poped_tui.app.services.input_queue import KeyPress, Paste
 from poped_tui.app.services.jobs import in_thread, on_loop
-from poped_tui.app.services.loading import load_engine
+from poped_tui.app.services.loading import get_ready
 from poped_tui.app.services.store import Store, explained
 from poped_tui.app.state.app_state import THEMES, State
 from poped_tui.app.state.dialogs import Reader, Size
@@ -167,7 +167,7 @@ class PopedApp(App[None], inherit_bindings=False):
                 self.exit(None, 1, Text(f"{explained(error)} The next start offers it back."))
                 return
             if self._shown is None:
-                self.call_after_refresh(lambda: in_thread(load_engine))
+                self.call_after_refresh(lambda: in_thread(get_ready))
             self._shown = state
             await asyncio.sleep(_FRAME)
         await self.store.safekeeping.is_safe(self.store.state.study)
