@@ -9,7 +9,9 @@ import numpy as np
 
 from engine import capacity
 from engine.arrays import Bools, Floats
-from engine.kernels.searching.merit import Tables, merit_scratch, score_designs
+from engine.kernels.searching.gathering import Tables
+from engine.kernels.searching.matrices import blocked
+from engine.kernels.searching.merit import merit_scratch, score_designs
 from engine.kernels.searching.slots import Slots
 from engine.kernels.searching.trapezoids import no_pools
 from engine.limits.limit import SLACK, Limits, Room
@@ -115,9 +117,9 @@ class _Shifts:
         self.visits = [(index, visit) for index, arm in enumerate(arms) for visit in arm.visits]
         self.trial_times = [_trial_times(arms[arm], own.time, limits) for arm, own in self.visits]
         scoring = criterion.scoring_after(earlier, len(problem.varying), monitor)
-        rows = self._trial_rows(problem, criterion, arms)
+        rows = blocked(self._trial_rows(problem, criterion, arms))
         self._tables = Tables(rows, _one_list_per_visit(problem, arms), scoring, no_pools())
-        self._scratch = merit_scratch(scoring)
+        self._scratch = merit_scratch(self._tables)
 
     def _trial_rows(self, problem: Problem, criterion: Criterion, arms: Arms) -> Floats:
         """A table for each visit. Those of an arm that measure the same are solved together."""
