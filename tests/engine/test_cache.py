@@ -33,6 +33,12 @@ out = np.zeros((1, ROWS, 1, 1))
 superpose(np.zeros((1, 1)), Absorption(*np.ones((3, 1))), bolus, np.ones((1, 1)), out)
 print(out[0, 0, 0, 0])
 """
+TINY_KERNEL = """
+from engine.kernels.compiling.jit import kernel
+@kernel
+def twice(value):
+    return 2 * value
+"""
 
 
 def start(program, **variables):
@@ -68,18 +74,26 @@ def test_tests_leave_the_users_cache_alone():
 
 
 @WITH_EACH_COMPILER
-def test_two_at_once_then_damage_then_an_upgrade(tmp_path, preamble):
+def test_two_at_once_then_from_the_cache(tmp_path, preamble):
+    folder = tmp_path / "cache"
+    program = preamble + SEVEN_UNITS_THAT_STAY
+    for process in [start(program, POPED_TUI_CACHE=folder) for _ in range(2)]:
+        output, _ = finish(process)
+        assert output.split()[-1] == "7.0"
+    assert output_of(program, POPED_TUI_CACHE=folder) == "7.0"
+    assert [private.stat().st_mode & 0o777 for private in folder.iterdir()] == [0o700]
+
+
+@WITH_EACH_COMPILER
+def test_damage_then_an_upgrade(tmp_path, preamble):
     folder = tmp_path / "cache"
     source = tmp_path / "source"
     shutil.copytree(ROOT / "engine", source / "engine")
-    program = preamble + SEVEN_UNITS_THAT_STAY
+    (source / "engine" / "kernels" / "tiny.py").write_text(TINY_KERNEL)
+    call = "from engine.kernels.tiny import twice; print(twice(3.5))"
+    program = preamble + ANNOUNCE_COMPILING + call
     places = {"POPED_TUI_CACHE": folder, "PYTHONPATH": source}
-
-    for process in [start(program, **places), start(program, **places)]:
-        output, _ = finish(process)
-        assert output.split()[-1] == "7.0"
-    assert output_of(program, **places) == "7.0"
-    assert [private.stat().st_mode & 0o777 for private in folder.iterdir()] == [0o700]
+    assert output_of(program, **places) == "compiled 7.0"
 
     for ending in ("nbi", "nbc"):
         (file,) = folder.rglob(f"*.{ending}")
