@@ -19,7 +19,7 @@ Array = TypeVar("Array", Floats, Ints, Bools)
 
 # Batches are large to share the overhead, and small to show progress.
 _ANIMALS_PER_BATCH = 1_500
-_INTEGRATED_ANIMALS_PER_BATCH = 150
+_INTEGRATED_ANIMALS_PER_BATCH = 750
 
 
 class _Cohort(NamedTuple):

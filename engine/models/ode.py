@@ -66,6 +66,7 @@ class OdeSolver:
         self._timed = "t" in names_in(*system.rates)
         self._floors = np.array(floors)
         self._thresholds = _possible(thresholds_of(system.rates, {*system.states, "t"}))
+        self._always_switches = any(own.steepness.value > 0 for own in self._thresholds)
         self._durations = in_blocks(list(system.durations.values()), estimated)
         self._initials = in_blocks(system.initials, estimated)
         self._code = MachineCode(Sensitivities(system, parameters, estimated), self._thresholds)
@@ -177,7 +178,7 @@ class OdeSolver:
         has_switches = self._has_switches(sets.thetas)
 
         def integrate(code: Functions, chosen: Bools) -> None:
-            for watch in (False, True):
+            for watch in set(has_switches.tolist()):
                 for run in _runs(chosen & (has_switches == watch)):
                     self._integrate(
                         code=code,
@@ -198,8 +199,8 @@ class OdeSolver:
         return outcomes
 
     def _has_switches(self, thetas: Floats) -> Bools:
-        found = np.zeros(len(thetas), bool)
-        if self._thresholds:
+        found = np.full(len(thetas), self._always_switches)
+        if self._thresholds and not self._always_switches:
             values = self._named(thetas)
             for steepness in evaluate([own.steepness for own in self._thresholds], values):
                 found |= steepness > 0
