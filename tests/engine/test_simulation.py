@@ -3,7 +3,12 @@
 import pytest
 
 import poped_tui
+from engine.fitting import simulated_study
+from engine.models.tolerance import FULL_TOLERANCE
+from engine.runtime.monitor import Monitor
 from poped_tui.advice.simulation import Check, simulation_verdict
+from sessions.translate.designs import arms_of
+from sessions.translate.problem import problem_of
 from tests.support import case, example, session_with
 
 
@@ -22,6 +27,30 @@ def test_the_standard_renal_schedule_is_too_hopeful_and_the_runs_repeat():
     assert standard.failed_fits > 40
     assert published.failed_fits < 5
     assert poped_tui.simulate(example("renal"), 200, threads=2).designs == (standard, published)
+
+
+def tolerance_for_refits(session):
+    problem = problem_of(session)
+    arms = arms_of(session, session.designs[0])
+    return simulated_study.tolerance_for_refits(problem, arms, problem.guess, Monitor(1))
+
+
+@pytest.mark.parametrize("name", ["model-link", "variability-turnover"])
+def test_a_loose_tolerance_changes_no_simulated_figure(name, monkeypatch):
+    session = case(name, {"designs.0.groups.0.animals": 6})
+    assert tolerance_for_refits(session) > 10 * FULL_TOLERANCE
+    (loose,) = poped_tui.simulate(session, 20).designs
+    monkeypatch.setattr(simulated_study, "tolerance_for_refits", lambda *_: FULL_TOLERANCE)
+    (full,) = poped_tui.simulate(session, 20).designs
+    assert loose.cv_observed != full.cv_observed
+    assert loose.cv_observed == pytest.approx(full.cv_observed, rel=5e-3)
+    assert loose.bias == pytest.approx(full.bias, abs=0.05)
+    assert loose.failed_fits == full.failed_fits
+
+
+def test_an_assay_as_exact_as_the_solver_gets_the_full_tolerance():
+    exact = {"measure.pk.error_pct": 0.001, "measure.pd": {"error_pct": 0.001}}
+    assert tolerance_for_refits(case("model-receptor", exact)) == FULL_TOLERANCE
 
 
 def test_an_experiment_already_run_is_simulated_too():

@@ -376,6 +376,20 @@ def test_ordinary_models_are_not_watched(name, monkeypatch):
     assert watched == [False]
 
 
+@pytest.mark.parametrize(
+    ("rate", "is_watched"),
+    [
+        ("X/(1 + ((X + Y)/50)^20)^0.05", False),  # Simeoni's tumour growth
+        ("X/(1 + (X - Y)^2)^3", True),
+        ("(X + Y)/(1e-12 + (X + Y)^2)^0.5", True),
+    ],
+)
+def test_a_total_of_states_is_judged_like_a_lone_one(rate, is_watched):
+    system = system_of(accumulating(rate, {}, {"states.Y.rate": "C"}))
+    thresholds = thresholds_of(system.rates, {*system.states, "t"})
+    assert any(threshold.steepness.value > 0 for threshold in thresholds) == is_watched
+
+
 def test_the_guard_of_a_fractional_power_is_no_switch():
     system = system_of(accumulating("sqrt(C) + C^0.5 - X*exp(-t)", {}))
     thresholds = thresholds_of(system.rates, {*system.states, "t"})

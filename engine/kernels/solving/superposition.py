@@ -139,11 +139,11 @@ def _endless(
     What the depot and the mode hold as an input ends are geometric series, and decay from there.
     """
     left = -math.expm1(-mode_rate * every)
-    mode_series = Response(1 / left, -every * (1 - left) / left**2, 0.0, 0.0)
+    mode_series = Response(1 / left, -every * (1 - left) / (left * left), 0.0, 0.0)
     if not is_absorbed:
         return _product(mode_series, _direct(mode_rate, duration + t, duration))
     left = -math.expm1(-absorption_rate * every)
-    depot_series = Response(1 / left, 0.0, -every * (1 - left) / left**2, 0.0)
+    depot_series = Response(1 / left, 0.0, -every * (1 - left) / (left * left), 0.0)
     one_dose = _direct(absorption_rate, duration, duration)
     in_depot = _product(depot_series, Response(one_dose.value, 0.0, one_dose.by_mode_rate, 0.0))
     carried_over = _product(in_depot, _absorbed(mode_rate, absorption_rate, every, 0.0))

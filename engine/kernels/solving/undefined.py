@@ -10,6 +10,7 @@ from engine.kernels.solving.vectors import copy_into
 ALL_FINITE = -1
 _NUDGES = 8
 _PROBES = 60
+_FIRST_PROBE = 2.0**-_PROBES
 # Rates that shrink faster than this as the time doubles may have no finite integral.
 _FASTEST_FALL = 1.3
 
@@ -70,7 +71,7 @@ def find_undefined(functions: Functions, work: Workspace, t: float, longest: flo
     rates_at(functions, work, t, work.y, rates)
     copy_into(work.point, work.y)
     copy_into(probed, rates)
-    wait = longest / 2.0**_PROBES
+    wait = longest * _FIRST_PROBE
     for _ in range(_PROBES):
         state = first_undefined(work, probed)
         if state != ALL_FINITE:
