@@ -36,6 +36,18 @@ class VisitLimit(NamedTuple):
     most: int
 
 
+class DosePlace(NamedTuple):
+    arm: int
+    dose: int  # which of the arm's entries
+
+
+class DoseStep(NamedTuple):
+    """Two doses, of which the first must be the smaller."""
+
+    lower: DosePlace
+    higher: DosePlace
+
+
 @dataclass(frozen=True)
 class Breach:
     """How a design breaks a limit."""
@@ -98,6 +110,13 @@ class Limit(ABC):
         """Why no animal may be treated so."""
         return None
 
+    def allows_amount(self, place: DosePlace, amount: float) -> bool:
+        return True
+
+    def dose_steps(self) -> tuple[DoseStep, ...]:
+        """From the bottom up: the steps to a dose come before those from it."""
+        return ()
+
     def room_around(self, time: float) -> Room:
         """How far a sample may stray on the day. Most limits are on the planned times only."""
         return Room()
@@ -150,6 +169,12 @@ class Limits(tuple[Limit, ...]):
     def dosing_breach(self, treatment: Treatment, profiles: Profiles) -> Breach | None:
         breaches = (limit.dosing_breach(treatment, profiles) for limit in self)
         return next(filter(None, breaches), None)
+
+    def allows_amount(self, place: DosePlace, amount: float) -> bool:
+        return all(limit.allows_amount(place, amount) for limit in self)
+
+    def dose_steps(self) -> tuple[DoseStep, ...]:
+        return tuple(step for limit in self for step in limit.dose_steps())
 
     def room_around(self, time: float) -> Room:
         rooms = [Room(), *(limit.room_around(time) for limit in self)]

@@ -17,6 +17,7 @@ from engine.kernels.proving.best_vertex import Box, Choices
 from engine.kernels.proving.mixture import empty_mixture
 from engine.kernels.proving.relaxation import Effort, relax, relaxation_scratch
 from engine.kernels.searching.gathering import NO_SLOT
+from engine.limits.limit import DosePlace
 from engine.search.option_space import Levels
 from engine.search.slot_rules import free_slots
 from engine.search.state import ScoredDesign, Search
@@ -47,6 +48,7 @@ class Boxes:
         self._search = search
         self._slot_count = len(search.times.slots.list_of)
         self.options = [search.options.options_of(arm) for arm in range(len(search.plan.start))]
+        self._dose_steps = search.plan.limits.dose_steps()
         every_option = chain.from_iterable(self.options)
         self._dosings = list(dict.fromkeys(Dosing(own.arm, own.treatment) for own in every_option))
 
@@ -138,7 +140,8 @@ class Boxes:
         box = parent.box
         undecided = np.flatnonzero(self._options_in(box.low) < self._options_in(box.high))
         if len(undecided):
-            return list(filter(self._is_affordable, self._by_options(parent, undecided)))
+            in_order = filter(self._can_keep_dose_order, self._by_options(parent, undecided))
+            return list(filter(self._is_affordable, in_order))
         slot = parent.split_slot
         if slot == NO_SLOT:
             return []
@@ -210,6 +213,14 @@ class Boxes:
             np.minimum(up_to_slot, last, out=up_to_slot)
             np.maximum(from_slot, first, out=from_slot)
         return part
+
+    def _can_keep_dose_order(self, box: Box) -> bool:
+        def amounts(place: DosePlace) -> list[float]:
+            at = self._slot_count + place.arm
+            inside = self.options[place.arm][box.low[at] : box.high[at] + 1]
+            return [option.doses[place.dose].amount for option in inside]
+
+        return all(min(amounts(low)) < max(amounts(high)) for low, high in self._dose_steps)
 
     def _is_affordable(self, box: Box) -> bool:
         """Whether there is enough compound for the cheapest options, at the earliest times."""

@@ -1,11 +1,17 @@
-"""The dosings that a plan allows one arm."""
+"""The dosings that a plan allows each arm."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from engine.limits.dose_order import amount_at
+from engine.limits.limit import DosePlace
+from engine.search.errors import TooFewDoseLevels
 from engine.search.plan import Plan
 from engine.study.design import Arm, Regimen
+
+_Amounts = dict[DosePlace, tuple[float, ...]]
 
 
 class DoseChoice(NamedTuple):
@@ -14,16 +20,51 @@ class DoseChoice(NamedTuple):
     values: tuple[float, ...]  # the mildest first: amounts rise, and durations fall
 
 
-def dose_choices(plan: Plan, arm: Arm) -> list[DoseChoice]:
+def dose_choices(plan: Plan) -> list[list[DoseChoice]]:
+    """For each arm."""
+    amounts = _amounts_in_reach(plan)
+    return [_choices_of(plan, index, amounts) for index in range(len(plan.start))]
+
+
+def _amounts_on_offer(plan: Plan, place: DosePlace) -> tuple[float, ...]:
+    own = amount_at(plan.start, place)
+    if plan.amounts is None or plan.start[place.arm].keeps_doses:
+        return (own,)
+    allowed = tuple(amount for amount in plan.amounts if plan.limits.allows_amount(place, amount))
+    return allowed if own else allowed or (own,)  # a vehicle needs no 0 on offer to stay one
+
+
+def _amounts_in_reach(plan: Plan) -> _Amounts:
+    """Those that leave room for the doses that must be lower, and for those that must be higher.
+
+    So the lowest of all are in order, and any one choice can be completed.
+    """
+    amounts = {
+        DosePlace(index, dose): _amounts_on_offer(plan, DosePlace(index, dose))
+        for index, arm in enumerate(plan.start)
+        for dose in range(len(arm.doses))
+    }
+    steps = plan.limits.dose_steps()
+    for lower, higher in steps:
+        floor = min(amounts[lower], default=math.inf)
+        amounts[higher] = tuple(amount for amount in amounts[higher] if amount > floor)
+    if not all(amounts.values()):
+        raise TooFewDoseLevels
+    for lower, higher in reversed(steps):
+        amounts[lower] = tuple(amount for amount in amounts[lower] if amount < amounts[higher][-1])
+    return amounts
+
+
+def _choices_of(plan: Plan, index: int, amounts: _Amounts) -> list[DoseChoice]:
     """An amount for each entry, then a duration for those whose duration is chosen."""
-    amounts = None if arm.keeps_doses else plan.amounts
+    arm = plan.start[index]
     choices = [
-        DoseChoice(index, "amount", amounts or (dose.amount,))
-        for index, dose in enumerate(arm.doses)
+        DoseChoice(dose, "amount", amounts[DosePlace(index, dose)])
+        for dose in range(len(arm.doses))
     ]
     if plan.durations and not arm.keeps_doses:
-        infusions = [index for index, dose in enumerate(arm.doses) if dose.duration]
-        choices += [DoseChoice(index, "duration", plan.durations[::-1]) for index in infusions]
+        infusions = [at for at, dose in enumerate(arm.doses) if dose.duration]
+        choices += [DoseChoice(at, "duration", plan.durations[::-1]) for at in infusions]
     return choices
 
 

@@ -1,6 +1,7 @@
 """Why a search has no design to start from."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from engine.errors import EngineError
 from engine.limits.limit import Breach, Limit
@@ -31,6 +32,10 @@ class UnsafeDosing(EngineError):
     doses_vary: bool
 
 
+class TooFewDoseLevels(EngineError):
+    """The amounts on offer cannot be given in the order that the arms must keep."""
+
+
 class NoRoom(EngineError):
     """The limits do not allow this many samples."""
 
@@ -53,10 +58,18 @@ class NotEnoughCompound(NoRoom):
     doses_vary: bool
 
 
+class ArmSize(NamedTuple):
+    animals: int
+    times: int | None  # that each cost so many animals; None for a serial arm
+
+
 @dataclass(eq=False)
 class NotEnoughAnimals(NoRoom):
     needed: int
     animals_vary: bool
+    allowed: int
+    smallest: list[ArmSize]
+    times_are_tied: bool  # so that terminal arms keep their number of them
 
 
 @dataclass(eq=False)

@@ -10,9 +10,11 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.kernels.searching.slots import Budget
-from engine.limits.limit import SLACK, Breach, Profiles
+from engine.limits.limit import SLACK, Breach, DosePlace, Profiles
 from engine.search.dose_choices import dose_choices, dosing_at, own_levels
+from engine.search.dose_ladder import DoseLadder, Rung
 from engine.search.errors import (
+    ArmSize,
     NoRoomBetweenArms,
     NotEnoughAnimals,
     NotEnoughCompound,
@@ -55,7 +57,7 @@ class OptionSpace:
         self._no_costs = np.zeros((len(times.lists), len(times.times)))
         self._most_total_dose = plan.limits.most_total_dose()
         self.most_animals = plan.limits.most_animals()
-        self._dose_choices = [dose_choices(plan, arm) for arm in plan.start]
+        self._dose_choices = dose_choices(plan)
         counts_by_arm = [
             [*(len(choice.values) for choice in choices), len(shapes)]
             for choices, shapes in zip(self._dose_choices, times.shapes, strict=True)
@@ -68,12 +70,18 @@ class OptionSpace:
             [shape.animals_used(terminal=arm.terminal) for shape in shapes]
             for arm, shapes in zip(plan.start, times.shapes, strict=True)
         ]
+        steps = plan.limits.dose_steps()
+        self.ladder = DoseLadder([(self._rung(low), self._rung(high)) for low, high in steps])
         self.lowest: Levels = (0,) * len(self.level_counts)
         self._check_lowest()
 
     @property
     def size(self) -> int:
         return math.prod(self.level_counts)
+
+    def _rung(self, place: DosePlace) -> Rung:
+        choice = self._choices_of_arm[place.arm].start + place.dose
+        return Rung(choice, self._dose_choices[place.arm][place.dose].values)
 
     def _options_in(self, combination: Levels) -> list[Option]:
         return [
@@ -124,6 +132,8 @@ class OptionSpace:
 
     def allows(self, combination: Levels) -> bool:
         """Whether it keeps the limits, at least with the earliest times."""
+        if not self.ladder.holds(combination):
+            return False
         if self.animals_used(combination) > self.most_animals:
             return False
         if not self._times.has_room(self.shapes_in(combination)):
@@ -176,7 +186,7 @@ class OptionSpace:
 
         Doses go first, unless there are too many animals.
         """
-        levels = list(combination)
+        levels = self.ladder.in_order(combination, fixed)
         shape_choices = self.shape_choices
 
         def size_of(choice: int) -> tuple[int, float]:
@@ -192,7 +202,8 @@ class OptionSpace:
 
         while (is_crowded := has_too_many_animals()) or not self.allows(tuple(levels)):
             choices = shape_choices if is_crowded else range(len(levels))
-            reducible = [at for at in choices if levels[at] > 0 and at != fixed]
+            held = {fixed, *self.ladder.resting_on_another(levels)}
+            reducible = [at for at in choices if levels[at] > 0 and at not in held]
             if not reducible:
                 return None
             levels[max(reducible, key=size_of)] -= 1
@@ -208,7 +219,17 @@ class OptionSpace:
     def _check_lowest(self) -> None:
         doses_vary = self._plan.amounts is not None
         if (needed := self.animals_used(self.lowest)) > self.most_animals:
-            raise NotEnoughAnimals(needed, animals_vary=self._plan.least_animals is not None)
+            shapes = zip(self._plan.start, self.shapes_in(self.lowest), strict=True)
+            raise NotEnoughAnimals(
+                needed,
+                animals_vary=self._plan.least_animals is not None,
+                allowed=int(self.most_animals),
+                smallest=[
+                    ArmSize(shape.animals, sum(shape.counts) if arm.terminal else None)
+                    for arm, shape in shapes
+                ],
+                times_are_tied=self._plan.times is not None and self._plan.limits.ties_arms(),
+            )
         if not self._times.has_room(self.shapes_in(self.lowest)):
             raise NoRoomBetweenArms(are_tied=self._plan.limits.ties_arms())
         if not self._plan.limits.affords(self.least_dose(self.lowest)):

@@ -176,8 +176,10 @@ class Prover:
                 self._open.push(bounded)
 
     def _is_allowed(self, design: ScoredDesign) -> bool:
-        """The relaxation ignores the rules between lists."""
+        """The relaxation ignores the rules between lists, and the order of the doses."""
         search = self._search
+        if not search.options.ladder.holds(design.combination):
+            return False
         shapes = search.options.shapes_in(design.combination)
         has_room = search.times.has_room(shapes)
         return has_room and bool(search.times.allows(design.placement[None], shapes))

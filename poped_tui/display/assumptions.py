@@ -147,6 +147,8 @@ def _limits(session: Session) -> Iterator[str]:
         yield f"sampling from {opens} to {closes}"
     if search.working_days:
         yield f"sampling on {listing(search.working_days)}"
+    if search.keep_dose_order and "doses" in search.vary:
+        yield "the groups' doses in their planned order"
     if search.between_groups == SAME:
         yield "the same times in every group"
     if search.between_groups == DIFFERENT:

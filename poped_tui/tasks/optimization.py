@@ -69,7 +69,8 @@ class Optimum:
 
 def found_design(session: Session, arms: Arms, name: str, *, keep_doses: bool = False) -> Design:
     doses_vary = "doses" in session.search.vary and not keep_doses
-    return design_from(start_of(session), arms, name, drop_empty_doses=doses_vary)
+    drops_empty = doses_vary and not session.search.keep_dose_order
+    return design_from(start_of(session), arms, name, drop_empty_doses=drops_empty)
 
 
 def adopt(

@@ -1,6 +1,8 @@
 """Edits of what a search may change, and of the lab's limits. None lifts a limit."""
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from engine.study.design import tidy
 from sessions.edits import typical
@@ -10,7 +12,9 @@ from sessions.faults import Key
 from sessions.schema.tables import Data
 
 _SEARCH = Key("search")
-_AROUND_THE_DOSE = (0.1, 0.3, 1, 3)
+_UNDER_THE_LOWEST_DOSE = (0.1, 0.3)
+_CLOSEST_DOSES = 2.5  # as a ratio: between closer ones no other is offered
+_USUAL_LEAST_ANIMALS = 3
 _AROUND_THE_LENGTH = (0.5, 1, 2, 4)
 
 
@@ -20,21 +24,45 @@ def set_start(design_name: str) -> Edit:
 
 @edit
 def set_vary(data: Data, varied: Sequence[str]) -> None:
-    """With nothing to choose from, it gets values around the start's. A vehicle stays one."""
+    """With nothing to choose from, it gets values around the start's.
+
+    A vehicle stays one, doses keep their order, and no group becomes too small to tell anything.
+    """
     search = data.setdefault("search", {})
     groups = _start_groups(data)
-    if "doses" in varied and "doses" not in search.get("vary", ()):
+    added = set(varied) - set(search.get("vary", ()))
+    if "doses" in added:
         for group in filter(is_vehicle, groups):
             group["keep_doses"] = True
+        if sum(any(dose["amount"] for dose in group["doses"]) for group in groups) > 1:
+            search["keep_dose_order"] = True
+    serial = [group.get("animals", 1) for group in groups if group.get("sampling") != "terminal"]
+    if "animals" in added and serial and search.get("least_animals", 1) == 1:
+        search["least_animals"] = min(_USUAL_LEAST_ANIMALS, *serial)
     search["vary"] = list(varied)
     given = [dose for group in groups for dose in group["doses"]]
     if "doses" in varied and not search.get("doses"):
-        highest = max((dose["amount"] for dose in given), default=0) or typical.AMOUNT
-        search["doses"] = [tidy(factor * highest) for factor in _AROUND_THE_DOSE]
+        search["doses"] = doses_around([dose["amount"] for dose in given])
     if "durations" in varied and not search.get("durations"):
         lengths = [dose.get("duration", 0) for dose in given]
         longest = max((length for length in lengths if not isinstance(length, str)), default=0)
         search["durations"] = [tidy(factor * (longest or 1)) for factor in _AROUND_THE_LENGTH]
+
+
+def doses_around(planned: Sequence[float]) -> list[float]:
+    """With some between and under them. None is higher, as that may not be tolerated.
+
+    >>> doses_around([0, 3, 10, 30])
+    [0.3, 0.9, 3, 5.0, 10, 20.0, 30]
+    """
+    amounts = sorted(set(filter(None, planned))) or [typical.AMOUNT]
+    under = [tidy(factor * amounts[0]) for factor in _UNDER_THE_LOWEST_DOSE]
+    between = [
+        float(f"{math.sqrt(low * high):.1g}")
+        for low, high in pairwise(amounts)
+        if high >= _CLOSEST_DOSES * low
+    ]
+    return sorted({*amounts, *under, *between})
 
 
 def _start_groups(data: Data) -> list[Data]:
@@ -67,6 +95,10 @@ def set_candidate_doses(amounts: list[float]) -> Edit:
 
 def set_dose_range(first: float, last: float, levels: float, scale: str) -> Edit:
     return setting(_SEARCH / "doses", {"from": first, "to": last, "levels": levels, "scale": scale})
+
+
+def set_keep_dose_order(keep: bool) -> Edit:
+    return setting(_SEARCH / "keep_dose_order", keep)
 
 
 def set_algorithm(algorithm: str) -> Edit:

@@ -65,9 +65,16 @@ class Group(Table):
         return not any(dose.amount for dose in self.doses)
 
 
+# The searches that add a design: for the best, for the fewest that reach a CV, or a power.
+BY_OPTIMISING = "optimize"
+BY_CV = "fewest-cv"
+BY_POWER = "fewest-power"
+
+
 class Design(Table):
     name: Text
     done: bool = False
+    found_by: Annotated[str, one_of([BY_OPTIMISING, BY_CV, BY_POWER])] | None = None
     groups: Annotated[tuple[Group, ...], at_most(capacity.GROUPS, "groups")]
 
 

@@ -67,6 +67,7 @@ class Search(Table):
     times: CandidateTimes | None = None
     until: Positive | None = None
     doses: CandidateDoses | None = None
+    keep_dose_order: bool = False
     durations: Durations = ()
     animals: Animals | None = None
     least_animals: Animals = 1

@@ -3,6 +3,7 @@
 from engine.limits.animals import MaxAnimals
 from engine.limits.between_arms import DifferentTimes, SameTimes
 from engine.limits.blood import BloodLimit
+from engine.limits.dose_order import DoseOrder
 from engine.limits.dosing import MaxCompound, MaxConcentration
 from engine.limits.limit import Limit
 from engine.limits.timing import (
@@ -22,6 +23,7 @@ _LIMIT_KEYS: dict[type[Limit], Key] = {
     BloodLimit: Key("animal", "blood_limit_pct"),
     MaxCompound: Key("search", "max_compound"),
     MaxConcentration: Key("search", "max_concentration"),
+    DoseOrder: Key("search", "keep_dose_order"),
     MinGap: Key("search", "min_gap"),
     NoRepeats: Key("search", "repeats"),
     KeptTimes: Key("search", "keep"),

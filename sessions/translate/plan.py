@@ -7,6 +7,7 @@ import numpy as np
 
 from engine import capacity
 from engine.limits.animals import MaxAnimals
+from engine.limits.dose_order import DoseOrder
 from engine.limits.limit import Limits
 from engine.search.plan import Plan
 from engine.search.round_times import round_times
@@ -75,6 +76,8 @@ def plan_of(session: Session) -> Plan:
     limits = limits_of(session, arms)
     if animals_vary and search.animals is None:
         limits = Limits([*limits, MaxAnimals(total_animals(arms))])
+    if doses_vary and search.keep_dose_order:
+        limits = Limits([*limits, DoseOrder(arms)])
     if animals_vary and limits.most_animals() > capacity.ALLOCATED_ANIMALS:
         problem = f"a search shares out at most {capacity.ALLOCATED_ANIMALS:,} animals"
         raise InputError.at(Key("search", "animals"), problem, "give fewer")

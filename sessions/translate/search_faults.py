@@ -1,7 +1,10 @@
 """Why a search cannot start, in words."""
 
+from collections import Counter
+
 from engine.errors import EngineError
 from engine.search import errors
+from sessions.english import counted
 from sessions.faults import Fault, Key, Phrase, listed_keys
 from sessions.translate.keys import key_of_limit
 
@@ -12,6 +15,36 @@ def _lowest_doses(doses_vary: bool) -> tuple[str | Key, ...]:
     if doses_vary:
         return ("even the lowest of ", _SEARCH / "doses")
     return ("the start design's dosing",)
+
+
+def _sum_text(sizes: list[errors.ArmSize]) -> str:
+    """
+    >>> _sum_text([errors.ArmSize(3, times=5)] * 4 + [errors.ArmSize(2, times=None)])
+    '4 groups x 5 times x 3 + 1 group x 2'
+    """
+    terms = []
+    for size, groups in Counter(sizes).items():
+        times = [] if size.times is None else [counted(size.times, "time")]
+        terms.append(" x ".join([counted(groups, "group"), *times, str(size.animals)]))
+    return " + ".join(terms)
+
+
+def _way_to_fewer_animals(error: errors.NotEnoughAnimals) -> Phrase:
+    serial = [size.animals for size in error.smallest if size.times is None]
+    at_each_time = sum(size.animals for size in error.smallest if size.times)
+    if at_each_time and (error.times_are_tied or not error.animals_vary):
+        times = (error.allowed - sum(serial)) // at_each_time
+        if times > 0 and error.times_are_tied:
+            return ("set ", _SEARCH / "samples", f" to {times}, or allow more")
+        if times > 0:
+            return f"take {counted(times, 'time')} in each terminal group, or allow more"
+    if at_each_time and not serial:
+        return "allow more, remove a group or take fewer animals at each time"
+    if not error.animals_vary:
+        return ("allow more, or add animals to ", _SEARCH / "vary")
+    if max(serial, default=1) > 1:
+        return ("allow more, remove a group or lower ", _SEARCH / "least_animals")
+    return "allow more, or remove a group"
 
 
 def fault_of_search_error(error: EngineError) -> Fault | None:
@@ -38,13 +71,13 @@ def fault_of_search_error(error: EngineError) -> Fault | None:
         case errors.NotEnoughCompound(doses_vary):
             problem = (*_lowest_doses(doses_vary), " needs more than this")
             return Fault(_SEARCH / "max_compound", problem, "raise it or give less")
-        case errors.NotEnoughAnimals(needed, animals_vary=True):
-            problem = f"the groups need {needed} animals even at their smallest"
-            remedy = ("allow more, remove a group or lower ", _SEARCH / "least_animals")
-            return Fault(_SEARCH / "animals", problem, remedy)
-        case errors.NotEnoughAnimals(needed):
-            remedy = ("allow more, or add animals to ", _SEARCH / "vary")
-            return Fault(_SEARCH / "animals", f"the design needs {needed} animals", remedy)
+        case errors.NotEnoughAnimals(needed, allowed=allowed, smallest=smallest):
+            problem = f"{_sum_text(smallest)} = {needed} animals, but {allowed} are allowed"
+            return Fault(_SEARCH / "animals", problem, _way_to_fewer_animals(error))
+        case errors.TooFewDoseLevels():
+            problem = "too few amounts to keep the groups' doses apart and in order"
+            remedy = ("offer more, or turn off ", _SEARCH / "keep_dose_order")
+            return Fault(_SEARCH / "doses", problem, remedy)
         case errors.NoRoomBetweenArms(are_tied):
             times = "times that suit every group" if are_tied else "times for no two groups to meet"
             remedy = ("take fewer samples, or offer more in ", _SEARCH / "times")

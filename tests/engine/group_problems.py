@@ -66,6 +66,26 @@ def allocation_with_doses(seed):
     return _session(seed, groups, search)
 
 
+def ordered_doses(seed):
+    """The largest group starts lowest, so the order costs something. Two start equal."""
+    groups = [
+        _group(1, dose(8, "oral"), [0.5, 9]),
+        _group(4, dose(2, "oral"), [2, 12]),
+        _group(1, dose(0, "oral"), [2]),
+        _group(2, dose(8 if seed % 2 else 4, "oral"), [0.3, 4], keep_doses=seed == 4),
+    ]
+    search = {"vary": ["doses"], "doses": [0, 1, 2, 4, 8, 20], "keep_dose_order": True}
+    if seed % 3:
+        search["max_compound"] = 25 + 8 * seed
+    return _session(seed, groups, search)
+
+
+def ordered_doses_with_animals(seed):
+    groups = [_group(3, dose(2, "oral"), [0.5, 2, 9]), _group(3, dose(5, "oral"), [1, 5])]
+    search = {"vary": ["animals", "doses"], "doses": [1, 3, 6, 12], "keep_dose_order": True}
+    return _session(seed, groups, search | {"max_compound": 20 + 9 * seed})
+
+
 def terminal_allocation(seed):
     """Every other one keeps its own times."""
     groups = [

@@ -14,6 +14,8 @@ PROBLEMS = [
     group_problems.serial_allocation,
     group_problems.allocation_with_times,
     group_problems.allocation_with_doses,
+    group_problems.ordered_doses,
+    group_problems.ordered_doses_with_animals,
     group_problems.terminal_allocation,
     group_problems.mixed_allocation,
     group_problems.infusions,

@@ -47,6 +47,8 @@ class Oracle:
         compound = sum(self._used(own) * own.dose.amount for own in design)
         if compound > (self.search.max_compound or math.inf):
             return False
+        if self.search.keep_dose_order and not self._keeps_dose_order(design):
+            return False
         for one, other in itertools.combinations(design, 2):
             if self.search.between_groups == "same" and one.times != other.times:
                 return False
@@ -58,6 +60,17 @@ class Oracle:
     def choices_in(self, design):
         groups = enumerate(design.groups)
         return [Choice(index, own.animals, own.doses[0], own.times) for index, own in groups]
+
+    def _keeps_dose_order(self, design):
+        planned = [group.doses[0].amount for group in self.groups]
+        pairs = list(zip(planned, (own.dose.amount for own in design), strict=True))
+        if any(bool(before) != bool(after) for before, after in pairs):
+            return False
+        return all(
+            found < other_found
+            for (start, found), (other_start, other_found) in itertools.permutations(pairs, 2)
+            if start < other_start
+        )
 
     def _used(self, choice):
         is_terminal = self.groups[choice.group].sampling == "terminal"

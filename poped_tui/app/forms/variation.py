@@ -63,6 +63,8 @@ def _also(session: Session, name: str, label: str, help: Help) -> Field:
 
 def allocation_rows(session: Session, more: bool) -> Iterator[Row]:
     limits = session.search
+    if "doses" in limits.vary and (more or _has_several_dosed_groups(session)):
+        yield _dose_order_row(session)
     if "durations" in limits.vary:
         yield _durations_row(session)
     if more or "animals" in limits.vary or limits.animals or limits.least_animals > 1:
@@ -77,6 +79,22 @@ def allocation_rows(session: Session, more: bool) -> Iterator[Row]:
             Help("Whether groups must share their times, or take turns."),
         )
         yield row("Times of the groups", between)
+
+
+def _has_several_dosed_groups(session: Session) -> bool:
+    groups = session.start_design.groups if session.start_design else ()
+    return sum(not group.is_vehicle for group in groups) > 1
+
+
+def _dose_order_row(session: Session) -> Row:
+    keep = fields.toggle(
+        _SEARCH / "keep_dose_order",
+        "keep their order",
+        session.search.keep_dose_order,
+        search.set_keep_dose_order,
+        Help("A lower dose stays lower than a higher one, and a vehicle stays a vehicle."),
+    )
+    return row("Doses of the groups", keep)
 
 
 def _durations_row(session: Session) -> Row:
