@@ -118,6 +118,21 @@ def set_times(at: GroupAt, times: Sequence[float], measurement: str | None = Non
 
 
 @edit
+def share_times(data: Data, at: GroupAt) -> None:
+    """Every group of the design gets this one's."""
+    groups = data["designs"][at.design]["groups"]
+    for group in groups:
+        group["times"] = copy.deepcopy(groups[at.group]["times"])
+
+
+@edit
+def repeat_in_all_groups(data: Data, design: int, *, count: int, every: float) -> None:
+    for group in data["designs"][design]["groups"]:
+        for dose in group["doses"]:
+            dose |= {"count": count, "every": every}
+
+
+@edit
 def set_separate_times(data: Data, at: GroupAt, separate: bool) -> None:
     """Each measurement gets a copy of the shared list, or all share the longest list."""
     group = get_at(data, at.key.path)

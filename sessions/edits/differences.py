@@ -60,7 +60,7 @@ def scale_parameter(data: Data, at: GroupAt, name: str, factor: float) -> None:
     if factor <= 0:
         raise BadValue("a factor must be above 0", "for 40 % lower write 0.6")
     ratio = _own_ratio(data, at, name) or _new_name(data, f"{name}_ratio")
-    data["parameters"][ratio] = {"value": factor}
+    data["parameters"][ratio] = {"value": factor, "meaning": f"factor on {name}"}
     for values in get_at(data, ("goal", "sets")) or []:
         values.pop(ratio, None)
     data.setdefault("goal", {}).setdefault("detect", {})[ratio] = 1

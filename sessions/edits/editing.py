@@ -8,13 +8,16 @@ from sessions.faults import InputError, Key
 from sessions.schema.tables import Design, Session, as_data
 
 
-def edited(session: Session, *edits: Edit) -> Session:
-    """The rest of the session follows the edits, and the whole is validated."""
+def edited(session: Session, *edits: Edit, keeps_nca_limit: bool = False) -> Session:
+    """The rest of the session follows the edits, and the whole is validated.
+
+    Unless it is kept, the NCA limit that a new study has goes when doses first repeat.
+    """
     data = as_data(session)
     for edit in edits:
         if not isinstance(edit, LastEdit):
             edit(data)
-    reconcile(data, session)
+    reconcile(data, session, keeps_nca_limit=keeps_nca_limit)
     for edit in edits:
         if isinstance(edit, LastEdit):
             edit(data)

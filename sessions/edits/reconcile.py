@@ -12,6 +12,7 @@ from engine.models.system import BUILT_INS, PD, PK, System
 from engine.study.problem import EXPOSURES
 from sessions.checks.validation import shaped
 from sessions.edits import typical
+from sessions.edits.study_length import offer_later_times
 from sessions.faults import InputError
 from sessions.schema.formulas import names_used
 from sessions.schema.plain_data import every_dose, every_group, get_at
@@ -19,16 +20,19 @@ from sessions.schema.tables import CUSTOM, EVERYTHING, MODEL_TABLES, Data, Sessi
 from sessions.translate.model import system_of
 
 
-def reconcile(data: Data, previous: Session | None) -> None:
+def reconcile(data: Data, previous: Session | None, *, keeps_nca_limit: bool = False) -> None:
     """`previous` is the session before the edit, if there was one."""
     if previous:
         _match_measurements(data, previous)
         _forget_a_lost_start(data)
         _drop_unused_absorption(data, previous)
+        _bring_the_fraction(data, previous)
         _follow_renamed_states(data, previous)
     session = shaped(data)
-    if previous:
+    if previous and not keeps_nca_limit:
         _drop_the_starting_nca_limit(data, session, previous)
+    if previous:
+        offer_later_times(data, session, previous)
     try:
         system = system_of(session, converted=False)
     except InputError:
@@ -67,6 +71,16 @@ def _drop_unused_absorption(data: Data, previous: Session) -> None:
         typed = names_used(data.get("pd"), data.get("states"), data.get("definitions"))
         for name in {*ABSORPTION.names, ABSORPTION_TIME.name} - typed:
             data["parameters"].pop(name, None)
+
+
+def _bring_the_fraction(data: Data, previous: Session) -> None:
+    """Beside an IV dose, an absorbed one without it would be taken to be absorbed in full."""
+    before = {is_absorbed_route(dose.route) for dose in previous.every_dose}
+    now = {is_absorbed_route(dose.get("route")) for dose in every_dose(data)}
+    is_from_library = CUSTOM not in (data["pk"]["model"], previous.pk.model)
+    if is_from_library and len(now) > 1 and len(before) < 2:
+        for name in (ABSORPTION.rate.name, ABSORPTION.fraction.name):
+            data["parameters"].setdefault(name, typical.parameter(name, data))
 
 
 def _has_repeated_doses(session: Session) -> bool:

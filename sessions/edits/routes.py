@@ -25,12 +25,18 @@ def how_given(session: Session) -> Given:
     return next(iter(ways), Given.BY_VEIN)
 
 
+def absorbed_route(session: Session) -> str:
+    """The first in use, or else the usual one."""
+    routes = (dose.route for dose in session.every_dose if is_absorbed_route(dose.route))
+    return next(routes, None) or ORAL
+
+
 @edit
-def give(data: Data, given: Given) -> None:
+def give(data: Data, given: Given, route: str = ORAL) -> None:
     """Two arms are made by copying the groups for the other route, and undone by dropping them."""
     for design in data["designs"]:
         if not design.get("done"):
-            design["groups"] = _groups_given(design["groups"], given)
+            design["groups"] = _groups_given(design["groups"], given, route)
     parameters = data["parameters"]
     fraction = ABSORPTION.fraction.name
     if given is Given.BOTH_WAYS:
@@ -48,24 +54,25 @@ def _ways(*groups: Data) -> set[Given]:
     return {_way(dose["route"]) for group in groups for dose in group["doses"]}
 
 
-def _groups_given(groups: list[Data], given: Given) -> list[Data]:
+def _groups_given(groups: list[Data], given: Given, route: str) -> list[Data]:
     has_both_ways = len(_ways(*groups)) > 1
     if given is not Given.BOTH_WAYS:
         if has_both_ways:
             groups = [group for group in groups if not group["doses"] or given in _ways(group)]
-        return [_copy_given(group, given) for group in groups]
+        return [_copy_given(group, given, route) for group in groups]
     if has_both_ways:
         return groups
     dosed = [group for group in groups if group["doses"]]
     undosed = [group for group in groups if not group["doses"]]
-    arms = [_copy_given(group, way) for way in (Given.BY_VEIN, Given.ABSORBED) for group in dosed]
+    ways = (Given.BY_VEIN, Given.ABSORBED)
+    arms = [_copy_given(group, way, route) for way in ways for group in dosed]
     return arms + undosed
 
 
-def _copy_given(group: Data, way: Given) -> Data:
+def _copy_given(group: Data, way: Given, route: str) -> Data:
     """A dose that is already absorbed keeps its own route."""
     group = copy.deepcopy(group)
     for dose in group["doses"]:
         if _way(dose["route"]) is not way:
-            dose["route"] = way.value
+            dose["route"] = route if way is Given.ABSORBED else INTRAVENOUS
     return group

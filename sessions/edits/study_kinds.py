@@ -10,7 +10,7 @@ from sessions.schema.plain_data import every_group
 from sessions.schema.tables import Animal, Data, Session
 
 _FOLDER = Path(__file__).parents[1] / "templates"
-_ILLUSTRATIVE = "All values are illustrative: replace them with your own."
+_ILLUSTRATIVE = "Any value that you have not replaced is illustrative."
 _RODENTS = ("mouse", "rat")
 _NON_RODENTS = ("dog", "monkey", "minipig", "rabbit")
 _SMALLER_SAMPLES_UL = (100, 50, 30, 20, 15, 10)
@@ -20,21 +20,38 @@ _MICROSAMPLE_UL = 20  # an assay has less to work with, so its LOQ is taken to b
 @dataclass(frozen=True)
 class StudyKind:
     title: str
+    summary: str  # a few words that tell it from the others
     key: str  # chooses it from a list
     species: tuple[str, ...]  # in which it is done, the usual one first
 
 
+_ANY_SPECIES = ("rat", "mouse", *_NON_RODENTS)
+_FOR_ANTIBODIES = ("monkey", *_RODENTS, "minipig")
 STUDY_KINDS = {
-    "iv-oral": StudyKind("IV + oral PK", "i", ("rat", "mouse", *_NON_RODENTS)),
-    "composite": StudyKind("Composite PK", "c", _RODENTS),
-    "crossover": StudyKind("Oral and IV crossover", "x", _NON_RODENTS),
-    "terminal-pkpd": StudyKind("Terminal PK/PD", "t", _RODENTS),
-    "plasma-brain": StudyKind("Plasma and brain", "p", _RODENTS),
-    "metabolite": StudyKind("Parent and metabolite", "m", ("rat", "mouse", *_NON_RODENTS)),
-    "antibody": StudyKind("Antibody PK", "a", ("monkey", *_RODENTS, "minipig")),
-    "antibody-target": StudyKind("Antibody with target binding", "w", ("monkey", *_RODENTS)),
-    "tumour": StudyKind("Tumour growth (Simeoni)", "g", _RODENTS),
-    "dose-response": StudyKind("Dose-response", "d", ("rat", "mouse")),
+    "iv-oral": StudyKind("IV + oral PK", "clearance and bioavailability", "i", _ANY_SPECIES),
+    "composite": StudyKind("Composite PK", "a few bleeds from each mouse", "c", _RODENTS),
+    "crossover": StudyKind(
+        "Oral and IV crossover", "both routes in the same animals", "x", _NON_RODENTS
+    ),
+    "two-groups": StudyKind(
+        "Compare two groups", "how many animals show a knockout differs", "k", _RODENTS
+    ),
+    "terminal-pkpd": StudyKind(
+        "Terminal PK/PD", "doses and vehicle, a tissue biomarker", "t", _RODENTS
+    ),
+    "plasma-brain": StudyKind("Plasma and brain", "how much reaches a tissue", "p", _RODENTS),
+    "metabolite": StudyKind("Parent and metabolite", "both from one tube", "m", _ANY_SPECIES),
+    "antibody": StudyKind("Antibody PK", "one IV dose, six weeks", "a", _FOR_ANTIBODIES),
+    "antibody-sc": StudyKind(
+        "Antibody, IV + SC", "bioavailability, eight weeks", "s", _FOR_ANTIBODIES
+    ),
+    "antibody-target": StudyKind(
+        "Antibody with a target", "clearance that falls with dose", "w", ("monkey", *_RODENTS)
+    ),
+    "tumour": StudyKind("Tumour growth", "daily doses, callipers twice a week", "g", _RODENTS),
+    "dose-response": StudyKind(
+        "Dose-response", "which doses give the potency", "d", ("rat", "mouse")
+    ),
 }
 
 

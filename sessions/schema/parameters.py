@@ -15,6 +15,7 @@ _MOST_VARIABILITY_PCT = 300
 class Parameter(Table):
     value: Number
     unit: Text | None = None  # of its value, range and sets; `units.own_units` converts them
+    meaning: Text | None = None  # a few words, shown beside its name
     uncertainty_pct: Percent = 0
     range: tuple[Positive, Positive] | None = None
     fixed: bool = False

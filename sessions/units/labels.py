@@ -69,6 +69,12 @@ def described_parameter(session: Session, name: str) -> ModelParameter | None:
     return declared.get(name) or dimensions_of(session).meanings.get(name)
 
 
+def parameter_meaning(session: Session, name: str) -> str:
+    """In the session's own words, or else the model's; empty if neither has any."""
+    described = described_parameter(session, name)
+    return session.parameters[name].meaning or (described.meaning if described else "")
+
+
 def quantity_unit(session: Session, name: str) -> str:
     """Of a parameter, a derived quantity or a built-in one."""
     if declared := system_of(session, converted=False).declared.get(name):

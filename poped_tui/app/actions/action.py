@@ -28,6 +28,12 @@ _KEY_NAMES = {
 _ASCII_ARROWS = {"↑↓": "up/dn", "←→": "<>"}  # ^v would read as ctrl+v
 
 
+def key_name(key: str) -> str:
+    if key[1:].isdigit():
+        return key.upper()
+    return _KEY_NAMES.get(key, key).replace("ctrl+", "^")
+
+
 def always(state: State) -> bool:
     return True
 
@@ -81,10 +87,7 @@ class Action:
             return _ASCII_ARROWS[self.shown_keys]
         if self.shown_keys:
             return self.shown_keys
-        first = self.keys.partition(" ")[0]
-        if first[1:].isdigit():
-            return first.upper()
-        return _KEY_NAMES.get(first, first).replace("ctrl+", "^")
+        return key_name(self.keys.partition(" ")[0])
 
     async def perform(self, store: Store, *subject: object) -> None:
         if reason := self.blocked(store):

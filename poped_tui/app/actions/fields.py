@@ -10,10 +10,14 @@ from poped_tui.app.services.store import Store
 from poped_tui.app.state.app_state import State
 from poped_tui.app.state.dialogs import Dialog, Option, picker
 from poped_tui.app.state.form import Form, HasForm
+from poped_tui.app.state.steps import Step
 from poped_tui.app.state.study import Study
 from poped_tui.app.state.text_entry import TextEntry
 from poped_tui.app.styled import Click
+from poped_tui.formatting import exact, with_unit
 from sessions.english import listing
+from sessions.schema.tables import Session
+from sessions.units.own_units import written_unit
 
 _MOST_CHOICES_NAMED = 6
 
@@ -75,8 +79,23 @@ def _give(store: Store, field: Field, text: str, spelled: str = "") -> None:
 def _type_into(store: Store, owner: HasForm, field: Field, text: str) -> None:
     owner = owner.typed_into(field, text)
     _put(store, owner)
-    if field.remark and field.key not in owner.form.pending:
-        store.say(field.remark)
+    if field.key in owner.form.pending:
+        return
+    remarks = [field.remark]
+    if isinstance(owner, Study) and owner.step is Step.STUDY:
+        remarks.append(_new_guesses(owner.workspace.untouched.session, owner.session))
+    if any(remarks):
+        store.say(" ".join(filter(None, remarks)))
+
+
+def _new_guesses(before: Session, after: Session) -> str:
+    """Names the parameters that an edit brought, since they are out of sight in Guesses."""
+    added = [
+        with_unit(f"{name} = {exact(parameter.value)}", written_unit(after, name))
+        for name, parameter in after.parameters.items()
+        if name not in before.parameters
+    ]
+    return f"Added {listing(added)}, illustrative: give yours in Guesses." if added else ""
 
 
 def edit_text(store: Store, entry: TextEntry) -> None:

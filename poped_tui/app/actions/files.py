@@ -36,7 +36,7 @@ async def _export_tubes(store: Store) -> None:
         await _write_tubes(store, path)
 
 
-async def _export(store: Store) -> None:
+async def export(store: Store) -> None:
     text = "A report as .html (with plots), .md or .csv; or a row for each tube as .xlsx."
     path = await ask_for_path(store, "Export a report", text, ".html", ".md", ".csv", ".xlsx")
     if path is None:
@@ -61,7 +61,7 @@ ACTIONS = [
     Action(
         "export",
         "Export",
-        _export,
+        export,
         keys="ctrl+x",
         help="Write a report, with the bench sheet",
         blocked=until_valid,

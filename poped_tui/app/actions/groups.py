@@ -6,6 +6,7 @@ from functools import partial
 from engine.models.library.pk import ABSORPTION, is_absorbed_route
 from poped_tui.app.actions.action import Action, on, until_valid
 from poped_tui.app.actions.dialogs import ask_for_text
+from poped_tui.app.field_names import field_name
 from poped_tui.app.forms import typed
 from poped_tui.app.forms.groups import differences_edit, differences_text
 from poped_tui.app.services.store import Store
@@ -18,7 +19,7 @@ from sessions.edits.editing import edited
 from sessions.faults import InputError
 from sessions.schema.tables import CUSTOM, GroupAt
 from sessions.translate.model import system_of
-from sessions.units.labels import described_parameter
+from sessions.units.labels import parameter_meaning
 from sessions.units.names import display_name
 
 
@@ -40,7 +41,7 @@ async def _ask(
         try:
             edited(store.study.session, to_edit(answer))
         except InputError as error:
-            raise ValueError(error.faults[0].message) from None
+            raise ValueError(error.faults[0].sentence(field_name)) from None
 
     if answer := await ask_for_text(store, title, text, initial, check):
         _apply(store, to_edit(answer), f"the change to {title}", remark)
@@ -59,7 +60,7 @@ async def _scale(at: GroupAt, name: str, store: Store) -> None:
         "Against the other groups: x0.6, or 40% lower.",
         "x0.6",
         lambda text: differences.scale_parameter(at, name, typed.ratio(text)),
-        remark="The factor is now in Guesses. ^g finds how few animals will show it.",
+        remark="The factor is now in Guesses. ^g finds how many animals will show it.",
     )
 
 
@@ -90,6 +91,10 @@ async def _make_alike(at: GroupAt, store: Store) -> None:
     _apply(store, differences.make_alike(at), "removing a group's differences")
 
 
+async def _share_times(at: GroupAt, store: Store) -> None:
+    _apply(store, designs.share_times(at), "giving all groups the same times")
+
+
 async def _composite(store: Store) -> None:
     design = store.study.design_index
     await _ask(
@@ -109,9 +114,8 @@ def _ways_to_differ(study: Study, at: GroupAt) -> list[Option]:
     if group.differs:
         options.append(Option(partial(_make_alike, at), "It is like the others"))
     for name in (name for name in session.parameters if name in system_of(session).parameters):
-        described = described_parameter(session, name)
         label = f"{display_name(session, name)} differs"
-        detail = f"{described.meaning if described else name}, by a factor"
+        detail = f"{parameter_meaning(session, name) or name}, by a factor"
         options.append(Option(partial(_scale, at, name), label, detail))
     if session.pk.model != CUSTOM:
         if any(is_absorbed_route(dose.route) for dose in group.doses):
@@ -135,6 +139,7 @@ async def _show_menu(store: Store, group: int | None = None) -> None:
     options = [Option(partial(_name, at), "Name", "for plots, sheets and data files")]
     if len(study.design.groups) > 1:
         options += _ways_to_differ(study, at)
+        options.append(Option(partial(_share_times, at), "Its times for all groups"))
     else:
         options.append(Option(_compare, "Compare with another group", "a knockout, say"))
     options.append(Option(_composite, "Composite sampling", "animals that take turns"))

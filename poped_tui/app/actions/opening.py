@@ -1,10 +1,14 @@
 """Opening a study: a new one, a file, an example, or work that another run left unsaved."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from engine.runtime.monitor import Monitor
 from poped_tui.app.actions.dialogs import choose, file_picker
 from poped_tui.app.actions.leaving import may_leave
+from poped_tui.app.actions.pilot import DATA_ENDINGS, ask_for_data_file, take_guesses_from
 from poped_tui.app.services import memory
 from poped_tui.app.services.jobs import in_thread
 from poped_tui.app.services.recovery import Owner, UnsavedWork
@@ -16,13 +20,17 @@ from poped_tui.app.state.study import Study
 from poped_tui.app.state.workspace import Workspace
 from poped_tui.app.styled import Line, paragraph
 from sessions.catalogue import is_example
-from sessions.edits import typical
+from sessions.edits import about, typical
+from sessions.edits.editing import edited
 from sessions.edits.new_study import new_session, with_a_design
 from sessions.edits.study_kinds import STUDY_KINDS, StudyKind, study_of_kind
 from sessions.faults import InputError
+from sessions.pilot.options import DataOptions
+from sessions.schema.tables import Session
 from sessions.storage.session_files import load_session, stamp_of
 
 _BLANK = "blank"
+_KIND_FOR_DATA = "iv-oral"
 
 
 def _begin(store: Store, study: Study) -> None:
@@ -30,14 +38,21 @@ def _begin(store: Store, study: Study) -> None:
 
 
 async def _ask_for_kind(store: Store) -> str | None:
-    options = [Option(name, kind.title, key=kind.key) for name, kind in STUDY_KINDS.items()]
-    options.append(Option(_BLANK, "Blank: a simple model to build on", key="b"))
+    options = [
+        Option(name, kind.title, kind.summary, kind.key) for name, kind in STUDY_KINDS.items()
+    ]
+    options.append(Option(_BLANK, "Blank", "a simple model to build on", key="b"))
     return await store.ask(Question("New study", "Which kind is nearest to yours?", Menu(options)))
+
+
+def _weight_text(species: str) -> str:
+    grams = typical.WEIGHTS_G[species]
+    return f"{grams} g" if grams < 1000 else f"{grams / 1000:g} kg"
 
 
 async def _ask_for_species(store: Store, kind: StudyKind) -> str | None:
     options = [
-        Option(name, name.capitalize(), f"{typical.WEIGHTS_G[name]:>6,} g", key=str(number))
+        Option(name, name.capitalize(), _weight_text(name), key=str(number))
         for number, name in enumerate(kind.species, start=1)
     ]
     text = "In which species? It sets the weight and the sample volume."
@@ -46,15 +61,18 @@ async def _ask_for_species(store: Store, kind: StudyKind) -> str | None:
 
 async def _begin_blank(store: Store) -> None:
     if await may_leave(store):
-        _begin(store, Study(Workspace.of(await in_thread(new_session))))
+        _begin(store, Study(Workspace.new(await in_thread(new_session))))
 
 
 async def _begin_of_kind(store: Store, kind: str, species: str) -> None:
     """It has its model, so it opens on Guesses."""
     if await may_leave(store):
         session = await in_thread(partial(study_of_kind, kind, species))
-        _begin(store, Study(Workspace.of(session), step=Step.GUESSES))
-        store.say("All values are illustrative. Type over them, or F12 for summary numbers.")
+        _begin(store, Study(Workspace.new(session), step=Step.GUESSES))
+        if session.goal.detect:
+            store.say("Values are illustrative. Type yours; ^g then finds how many animals.")
+        else:
+            store.say("All values are illustrative. Type over them, or F12 for summary numbers.")
 
 
 async def new_study(store: Store) -> None:
@@ -69,8 +87,45 @@ async def new_study(store: Store) -> None:
 
 
 async def choose_file(store: Store) -> None:
-    if path := await store.ask(file_picker("Open a study", (".toml",))):
+    if path := await store.ask(
+        file_picker("Open a study, or pilot data", (".toml", *DATA_ENDINGS))
+    ):
         await open_file(store, path)
+
+
+async def choose_data_file(store: Store) -> None:
+    if path := await ask_for_data_file(store):
+        await _begin_from_data(store, path)
+
+
+def _species_in(path: Path) -> str | None:
+    from sessions.edits.from_pilot import species_named_in
+    from sessions.pilot.sheet import read_sheet
+
+    return species_named_in(cell for row in read_sheet(path, None).rows for cell in row.cells)
+
+
+def _study_for(path: Path, species: str, _: Monitor) -> Session:
+    """A file that raises a question gets the usual groups; the dialog then asks it."""
+    from sessions.edits.from_pilot import planned_like
+    from sessions.pilot.reading import read_pilot
+
+    session = study_of_kind(_KIND_FOR_DATA, species)
+    with suppress(InputError):
+        session = planned_like(session, read_pilot(session, path, DataOptions()))
+    notes = f"The guesses and the planned design begin from {path.name}."
+    return edited(session, about.set_title(f"PK in the {species}"), about.set_notes(notes))
+
+
+async def _begin_from_data(store: Store, path: Path) -> None:
+    species = await in_thread(partial(_species_in, path))
+    if species is None:
+        kind = replace(STUDY_KINDS[_KIND_FOR_DATA], title=path.name)
+        species = await _ask_for_species(store, kind)
+    if species and await may_leave(store):
+        session = await store.run_task(f"Reading {path.name}", partial(_study_for, path, species))
+        _begin(store, Study(Workspace.new(session), step=Step.GUESSES))
+        await take_guesses_from(store, path)
 
 
 def _load(path: Path) -> Workspace:
@@ -85,6 +140,9 @@ def _fault_lines(error: InputError, room: Size) -> list[Line]:
 
 
 async def open_file(store: Store, path: Path) -> None:
+    if path.suffix.lower() in DATA_ENDINGS:
+        await _begin_from_data(store, path)
+        return
     try:
         workspace = await in_thread(partial(_load, path))
     except InputError as error:

@@ -22,7 +22,7 @@ from sessions.schema.tables import Session
 if TYPE_CHECKING:
     from poped_tui.tasks.fitting import Fit
 
-_DATA_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
+DATA_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
 
 class _Taking(NamedTuple):
@@ -37,7 +37,7 @@ class _Accepted(NamedTuple):
 
 _ANSWERS = [
     Option(_Taking(pilot=True, error=True), "Accept", key="enter"),
-    Option(_Taking(pilot=False, error=True), "Without the pilot", key="g"),
+    Option(_Taking(pilot=False, error=True), "Guesses only", key="g"),
     Option(_Taking(pilot=True, error=False), "Keep my error", key="k"),
 ]
 
@@ -56,10 +56,18 @@ async def _first_reading(store: Store, path: Path) -> PilotDialog:
     return await store.run_task(f"Reading {path.name}", work)
 
 
-async def _from_data(store: Store) -> None:
+async def ask_for_data_file(store: Store) -> Path | None:
     text = "A CSV, TSV or Excel file with times and concentrations."
-    path = await store.ask(file_picker("Pilot data", _DATA_ENDINGS, text))
-    if path and (accepted := await store.ask(await _first_reading(store, path))):
+    return await store.ask(file_picker("Pilot data", DATA_ENDINGS, text))
+
+
+async def _from_data(store: Store) -> None:
+    if path := await ask_for_data_file(store):
+        await take_guesses_from(store, path)
+
+
+async def take_guesses_from(store: Store, path: Path) -> None:
+    if accepted := await store.ask(await _first_reading(store, path)):
         study = store.study.with_session(accepted.session, f"taking the fit of {path.name}")
         store.study = study.at(Step.GUESSES)
         store.say(accepted.remark)
@@ -73,7 +81,7 @@ def _dialog(store: Store) -> PilotDialog:
 def _accepted(fit: "Fit", taking: _Taking) -> _Accepted:
     from poped_tui.tasks.fitting import accept_fit  # the fit has loaded it
 
-    sentences = ["The estimates are now the guesses, and their spread how sure you are."]
+    sentences = ["The estimates are now the guesses, each with its range."]
     if taking.error:
         sentences.append("The error is the one found.")
     else:

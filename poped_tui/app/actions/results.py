@@ -3,15 +3,16 @@
 The engine is imported inside the workers, because loading numba would stall the screen.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from engine.runtime.monitor import Monitor
 from poped_tui.app.actions.action import Action, on, where
+from poped_tui.app.actions.files import export
 from poped_tui.app.services.store import Store
-from poped_tui.app.state.dialogs import WIDEST_READER, Render, Size
+from poped_tui.app.state.dialogs import WIDEST_READER, Option, Render, Size
 from poped_tui.app.state.steps import Step
 from poped_tui.app.state.study import Study
 from poped_tui.app.styled import Line, Span, paragraph
@@ -19,6 +20,7 @@ from poped_tui.app.styled import Line, Span, paragraph
 if TYPE_CHECKING:
     from poped_tui.display.document import Document
 
+_EXPORT = Option(export, "Export", key="ctrl+x")
 _HOW_TO_READ = {
     "Precision": "A CV % is how uncertain an estimate will be: its standard error, as a percentage "
     "of its value. Lower is better. A star marks what matters most, and ? a doubtful figure.",
@@ -61,7 +63,12 @@ def _simulation(study: Study, monitor: Monitor) -> "Document":
     return simulation_document(simulate_session(study.session, DEFAULT_RUNS, monitor))
 
 
-async def _read(title: str, write: "Callable[[Study, Monitor], Document]", store: Store) -> None:
+async def _read(
+    title: str,
+    write: "Callable[[Study, Monitor], Document]",
+    store: Store,
+    answers: Sequence[Option] = (),
+) -> None:
     study = store.study
     ascii_only = store.state.ascii_only
 
@@ -70,7 +77,9 @@ async def _read(title: str, write: "Callable[[Study, Monitor], Document]", store
 
         return renderer(write(study, monitor), ascii_only)
 
-    await store.read(title, await store.run_task(title, work), widest=WIDEST_READER)
+    render = await store.run_task(title, work)
+    if follow_up := await store.read(title, render, answers, WIDEST_READER):
+        await follow_up(store)
 
 
 def _how_to_read(room: Size) -> list[Line]:
@@ -110,7 +119,7 @@ ACTIONS = [
     Action(
         "details",
         "Details",
-        partial(_read, "All designs", _details),
+        partial(_read, "All designs", _details, answers=[_EXPORT]),
         keys="enter",
         help="Every column and every warning",
         applies=IN_TABLE,
@@ -118,7 +127,7 @@ ACTIONS = [
     Action(
         "bench",
         "Bench sheet",
-        partial(_read, "Bench sheet", _bench_sheet),
+        partial(_read, "Bench sheet", _bench_sheet, answers=[_EXPORT]),
         keys="b",
         help="Doses and samples, with time windows",
         applies=_IN_RESULTS,

@@ -16,13 +16,15 @@ from sessions.english import listing
 from sessions.faults import BadValue
 from sessions.storage.session_files import save_session, stamp_of
 
-_WORDS_IN_A_NAME = 4
+_WORDS_IN_A_NAME = 5
+_SMALL_WORDS = ("a", "an", "and", "at", "for", "in", "is", "of", "on", "the", "to", "with")
 
 
 def _suggested_name(study: Study, ending: str) -> str:
     if study.workspace.path is None:
-        words = re.findall(r"\w+", study.session.title.lower())[:_WORDS_IN_A_NAME]
-        return "-".join(words or ["study"]) + ending
+        words = re.findall(r"\w+", study.session.title.lower())
+        telling = [word for word in words if word not in _SMALL_WORDS][:_WORDS_IN_A_NAME]
+        return "-".join(telling or ["study"]) + ending
     path = study.workspace.path.with_suffix(ending)
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from poped_tui.display.document import Document
 
 _LONGER = 10  # seconds
-_HOW_FEW = "How few will do?"
+_HOW_FEW = "How many animals?"
 
 
 class _Found(NamedTuple):
@@ -44,7 +44,7 @@ class _Counted(NamedTuple):
 
 
 class _Target(NamedTuple):
-    """What `How few will do?` can aim at."""
+    """What `How many animals?` can aim at."""
 
     question: str
     usual: str
@@ -133,7 +133,8 @@ def _fewest_for_power(session: Session, power: float, monitor: Monitor) -> _Coun
 _TARGETS = {
     "cv": _Target(
         "Which CV, in percent, should everything that matters most reach? "
-        "(For a power, first say how a group differs, under its … in Study.)",
+        "(To show a difference instead, start from Compare two groups in New study, "
+        "or press ^p in Study for Group differs.)",
         "20",
         _fewest_for_cv,
     ),

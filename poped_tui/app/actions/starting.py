@@ -37,6 +37,13 @@ async def _browse(store: Store) -> None:
     await opening.choose_file(store)
 
 
+async def _from_data(store: Store) -> None:
+    await in_thread(load_study_modules)
+    from poped_tui.app.actions import opening
+
+    await opening.choose_data_file(store)
+
+
 async def open_at_start(store: Store, path: Path) -> None:
     await in_thread(load_study_modules)
     from poped_tui.app.actions import opening
@@ -57,6 +64,8 @@ def _options(store: Store) -> list[Option]:
         options.append(Option(partial(_open, work), "Recover unsaved work", work.description, key))
     about_new = "IV + oral PK, PK/PD, an antibody, a tumour, or blank"
     options.append(Option(partial(_open, None), "New study", about_new, key="n"))
+    about_data = "fit a CSV or Excel file, and plan the next study"
+    options.append(Option(_from_data, "From pilot data", about_data, key="d"))
     options.append(Option(_browse, "Open a file", key="o"))
     for index, path in enumerate(memory.recent_files()):
         folder = shortened_path(str(path.parent), _WIDEST_FOLDER)

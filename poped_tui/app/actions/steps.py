@@ -1,8 +1,9 @@
 """Moving between the steps, backing out, and undoing."""
 
+from dataclasses import replace
 from functools import partial
 
-from poped_tui.app.actions.action import Action, where
+from poped_tui.app.actions.action import Action
 from poped_tui.app.actions.starting import show_start
 from poped_tui.app.services.store import Store
 from poped_tui.app.state.steps import Step
@@ -77,8 +78,24 @@ def _going_to(step: Step) -> Action:
         partial(_go_to, step),
         keys=f"alt+{step + 1}",
         help=f"Step {step + 1}",
-        applies=where(lambda study: study.step is not step),
         blocked=lambda store: store.study.obstacle(before=step),
+    )
+
+
+def _go_by_digit(step: Step, store: Store) -> None:
+    _go_to(step, store)
+    if store.study.is_in_form:
+        store.say("Here a digit goes into the field; alt+1 to alt+5 change the step.")
+
+
+def _going_by_digit(step: Step) -> Action:
+    """Where no field takes the digit."""
+    return replace(
+        _going_to(step),
+        id=f"digit-{step + 1}",
+        run=partial(_go_by_digit, step),
+        keys=str(step + 1),
+        help="",
     )
 
 
@@ -110,4 +127,4 @@ ACTIONS = [
     ),
     Action("redo", "Redo", _redo, keys="ctrl+y", help="Make it again", blocked=_why_not_redo),
 ]
-JUMPS = [_going_to(step) for step in Step]
+JUMPS = [*map(_going_to, Step), *map(_going_by_digit, Step)]

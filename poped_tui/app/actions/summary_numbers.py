@@ -26,7 +26,7 @@ def _work_out(session: Session, asked: Asked) -> Outcome:
 
 
 def _remark(guess: "Guess") -> str:
-    free = f" Left free, and less sure: {listing(guess.free)}." if guess.free else ""
+    free = f" They do not settle {listing(guess.free)}, now less sure." if guess.free else ""
     return f"The guesses now give those numbers.{free} ^z undoes this."
 
 
@@ -71,7 +71,7 @@ IN_SUMMARY = in_dialog(SummaryDialog)
 ACTIONS = [
     Action(
         "from-summary",
-        "From summary numbers",
+        "Summary numbers",
         _from_summary,
         keys="f12",
         help="Take the guesses from CL, Vss, half-life and the like",

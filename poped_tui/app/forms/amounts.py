@@ -78,3 +78,8 @@ def level_or_formula(session: Session, measurement: str, text: str) -> str | flo
     if unit is None or names_used(text) or names_used(unit) & session.parameters.keys():
         return typed.formula(text)
     return level(session, measurement, text)
+
+
+def readable(session: Session, number: float) -> float:
+    """After a fit, which gives more digits than it determines, it is shown with three."""
+    return float(f"{number:.3g}") if session.goal.sets else number

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from poped_tui.app.field_names import field_name, worded
 from poped_tui.app.forms.fields import Field
 from sessions.faults import BadValue, InputError, Key
 
@@ -31,11 +32,11 @@ class Pending:
 
 
 def name_key(key: Key) -> str:
-    return _WORDS_FOR_KEYS.get(key, str(key))
+    return _WORDS_FOR_KEYS.get(key) or field_name(key)
 
 
 def pending_from(error: BadValue | InputError, typed: Field, text: str, step: int = 0) -> Pending:
-    """With the field's own fault if it has one, or else the first, with its key."""
+    """With the field's own fault if it has one, or else the first, with its place."""
     if isinstance(error, BadValue):
         return Pending(step, text, error.at(None).sentence(name_key))
     for fault in error.faults:
@@ -43,6 +44,4 @@ def pending_from(error: BadValue | InputError, typed: Field, text: str, step: in
         if offset is not None:
             column = None if fault.column is None else fault.column + offset
             return Pending(step, text, replace(fault, column=column).sentence(name_key), column)
-    first = error.faults[0]
-    sentence = first.sentence(name_key)
-    return Pending(step, text, f"{first.key}: {sentence}" if first.key else sentence)
+    return Pending(step, text, worded(error.faults[0]))

@@ -136,6 +136,16 @@ def _target_field(session: Session, at: DoseAt, dose: Dose) -> Field | str:
     return fields.choice(at.key / "route", "Route", dose.route or "", routes, set_route, help)
 
 
+def repeats_text(dose: Dose, unit: str | None) -> str:
+    """Such as `7 every 24h`; empty for a single dose."""
+    if not dose.every:
+        return ""
+    every = time_text(dose.every, unit, precise=True)
+    if unit and every[-1].isdigit():
+        every += unit
+    return f"{dose.count} every {every}"
+
+
 def _repeats_field(session: Session, at: DoseAt, dose: Dose) -> Field:
     unit = session.units.time
 
@@ -149,8 +159,7 @@ def _repeats_field(session: Session, at: DoseAt, dose: Dose) -> Field:
         repeat = doses.repeat(at, count=repetition.doses, every=repetition.every)
         return doses.at_steady_state(at, repeat, steady=bool(mentions))
 
-    shown = f"{dose.count} every {time_text(dose.every, unit, precise=True)}" if dose.every else ""
-
+    shown = repeats_text(dose, unit)
     return fields.joint_field(
         at.key,
         "Repeats",
@@ -161,6 +170,6 @@ def _repeats_field(session: Session, at: DoseAt, dose: Dose) -> Field:
             more="Add steady if dosing began long before.",
             example="Mon Thu for 3 weeks",
         ),
-        width=10,
+        width=11,
         placeholder="once",
     )

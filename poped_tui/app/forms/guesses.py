@@ -6,8 +6,8 @@ from functools import partial
 
 from engine.models.library.catalogue import parameters_by_name
 from engine.models.library.pk import ABSORPTION
-from engine.models.parameters import ModelParameter
 from poped_tui.app.forms import fields, typed
+from poped_tui.app.forms.amounts import readable
 from poped_tui.app.forms.fields import Cells, Field, FormOptions, Row, Section, Table, prose, row
 from poped_tui.app.forms.goal import goal_section
 from poped_tui.app.forms.help import Help
@@ -18,7 +18,7 @@ from sessions.edits import guesses
 from sessions.edits.edit import Edit
 from sessions.faults import BadValue, Key
 from sessions.schema.tables import Parameter, Session
-from sessions.units.labels import described_parameter
+from sessions.units.labels import parameter_meaning
 from sessions.units.names import display_name
 from sessions.units.own_units import read_amount, written_unit
 
@@ -32,8 +32,8 @@ _DIFFER = Help(
     more="This is nature, not doubt: no study lessens it, and only more animals average it out.",
     example="30 for a clearance, 50 for an absorption rate; these are illustrative.",
 )
-_TWO_SPREADS = "How sure: your doubt · Animals differ: their real spread"
-_ILLUSTRATIVE = "How sure: your doubt · Animals differ: illustrative"
+_TWO_SPREADS = "Off by: your doubt · Animals differ: their real spread"
+_ILLUSTRATIVE = "Off by: your doubt · Animals differ: illustrative"
 _KNOWN = Help(
     "A known parameter is not estimated.",
     example=f"{ABSORPTION.fraction.name}, when there is no IV arm to estimate it from.",
@@ -53,7 +53,7 @@ def _parameter_rows(session: Session) -> Iterator[Row]:
     headers = {
         "value": "Guess",
         "unit": "",
-        "certainty": "How sure",
+        "certainty": "Off by",
         "variability": "Animals differ",
         "known": "Known",
     }
@@ -62,9 +62,8 @@ def _parameter_rows(session: Session) -> Iterator[Row]:
     widest_name = max(map(len, names.values()))
     yield table.header
     for name, shown in names.items():
-        described = described_parameter(session, name)
-        label = f"{shown:<{widest_name}}  {described.meaning if described else ''}"
-        yield table.row(label, _parameter_cells(session, name, described))
+        label = f"{shown:<{widest_name}}  {parameter_meaning(session, name)}"
+        yield table.row(label, _parameter_cells(session, name))
     for notice in guess_notices(session):
         yield prose(notice, "caution")
     help = Help(
@@ -80,11 +79,11 @@ def _parameter_rows(session: Session) -> Iterator[Row]:
     if not session.goal.sets:
         return
     help = Help(
-        "Forget the given sets, and draw new ones from how sure you are.",
+        "Forget the ranges that a fit or a file gave, and say yourself how far off you may be.",
         example="after changing a guess.",
     )
     forget = fields.button("goal.sets", "Use percentages", help, guesses.forget_sets())
-    yield row("", forget, f"in place of the {len(session.goal.sets)} given sets")
+    yield row("", forget, "in place of the ranges above")
 
 
 def _has_only_typical_variability(session: Session) -> bool:
@@ -94,40 +93,42 @@ def _has_only_typical_variability(session: Session) -> bool:
     return bool(varying) and all(given[name] == typical.get(name) for name in varying)
 
 
-def _parameter_cells(session: Session, name: str, described: ModelParameter | None) -> Cells:
+def _parameter_cells(session: Session, name: str) -> Cells:
     parameter = session.parameters[name]
     shown = display_name(session, name)
     set_known = partial(guesses.set_known, name)
     key = Key("parameters", name, "fixed")
     known = fields.toggle(key, f"{shown} is known", parameter.fixed, set_known, _KNOWN)
     return {
-        "value": replace(_value_field(name, parameter, described), label=shown),
+        "value": replace(_value_field(session, name), label=shown),
         "unit": f"{written_unit(session, name)} ",
         "certainty": _certainty_cell(session, name),
-        "variability": _variability_field(name, shown, parameter),
+        "variability": _variability_field(session, name, shown),
         "known": replace(known, caption=""),
     }
 
 
-def _value_field(name: str, parameter: Parameter, described: ModelParameter | None) -> Field:
+def _value_field(session: Session, name: str) -> Field:
     def to_edit(text: str) -> Edit:
         return guesses.set_guess_with_unit(name, read_amount(text))
 
-    what = f"the {described.meaning}" if described and described.meaning else name
+    meaning = parameter_meaning(session, name)
+    what = f"the {meaning}" if meaning else name
     help = Help(
         f"Your best guess of {what}; a rough one will do.",
         more="Type a unit after it, and it stays in that unit.",
         example="0.5, 1e-3 or 25 mL/min/kg",
     )
     key = Key("parameters", name, "value")
-    return fields.text_field(key, name, exact(parameter.value), to_edit, help, width=8)
+    shown = exact(readable(session, session.parameters[name].value))
+    return fields.text_field(key, name, shown, to_edit, help, width=8)
 
 
-def _variability_field(name: str, shown: str, parameter: Parameter) -> Field:
+def _variability_field(session: Session, name: str, shown: str) -> Field:
     field = fields.percentage(
         Key("parameters", name, "variability_pct"),
         f"How much animals differ in {shown}",
-        parameter.variability_pct or None,
+        readable(session, session.parameters[name].variability_pct) or None,
         partial(guesses.set_variability_pct, name),
         _DIFFER,
         placeholder="alike",

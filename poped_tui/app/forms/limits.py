@@ -10,10 +10,14 @@ from poped_tui.formatting import time_text, times_text
 from sessions.edits import search
 from sessions.faults import BadValue, Key
 from sessions.schema.tables import Session
+from sessions.translate.designs import arms_of
+from sessions.translate.plan import last_candidate_time
+from sessions.units.conversion import HOURS
 from sessions.units.labels import unit_labels
 from sessions.units.schedules import weekdays_in
 
 _SEARCH = Key("search")
+_A_FEW_DAYS_H = 72
 _REPEATS = {
     None: Wording("usual", "only in terminal groups"),
     True: Wording("yes", "a time may be used twice"),
@@ -29,7 +33,7 @@ def limit_rows(session: Session, more: bool) -> Iterator[Row]:
     """A limit that is in use is never folded away."""
     limits = session.search
     yield _hours_row(session)
-    if more or limits.first_dose_on:
+    if more or limits.first_dose_on or _lasts_days(session):
         yield _days_row(session)
     if more or limits.min_gap:
         yield _gap_row(session)
@@ -49,6 +53,15 @@ def limit_rows(session: Session, more: bool) -> Iterator[Row]:
         yield _repeats_row(session)
     if more or limits.algorithm != "auto":
         yield _algorithm_row(session)
+
+
+def _lasts_days(session: Session) -> bool:
+    """Whether it is long enough to meet a weekend."""
+    start = session.start_design
+    if start is None or session.units.time is None:
+        return False
+    last = last_candidate_time(session, arms_of(session, start))
+    return last * HOURS[session.units.time] > _A_FEW_DAYS_H
 
 
 def _gap_row(session: Session) -> Row:
@@ -170,18 +183,18 @@ def _stagger_row(session: Session) -> Row:
 def _trapezoids_row(session: Session) -> Row:
     within = fields.percentage(
         _SEARCH / "nca_within_pct",
-        "Trapezoids within",
+        "NCA within",
         session.search.nca_within_pct,
         search.set_nca_within,
         Help(
-            "How far off AUC and Cmax may be, if the samples are read by trapezoids.",
+            "How far off AUC and Cmax may be, if the samples are read by trapezoids (NCA).",
             more="At most a fifth of the area is then left to extrapolation.",
             example="10",
         ),
         width=4,
         placeholder="any",
     )
-    return row("Trapezoids within", within, "% of the true AUC and Cmax")
+    return row("NCA within", within, "% of the true AUC and Cmax")
 
 
 def _concentration_row(session: Session) -> Row:

@@ -50,7 +50,7 @@ def _cells(session: Session, name: str) -> Cells:
     proportional = fields.percentage(
         key / "error_pct",
         "Error in percent",
-        measure.error_pct or None,
+        amounts.readable(session, measure.error_pct) or None,
         partial(measurements.set_error_pct, name),
         Help(
             "The scatter of a measurement, in percent of its value.",

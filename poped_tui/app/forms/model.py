@@ -12,7 +12,9 @@ from engine.models.library.pk import (
     CENTRAL,
     ELIMINATIONS,
     FIRST_ORDER,
+    INTRAVENOUS,
     LINEAR,
+    ORAL,
     PK_MODELS,
     TRANSIT,
     ZERO_ORDER,
@@ -27,7 +29,7 @@ from sessions.checks.likely_mistakes import model_notices
 from sessions.edits import about, equations, model, typical
 from sessions.edits.edit import Edit
 from sessions.edits.rivals import remove_rival
-from sessions.edits.routes import Given, give, how_given
+from sessions.edits.routes import Given, absorbed_route, give, how_given
 from sessions.english import listing
 from sessions.faults import Key
 from sessions.schema.tables import CUSTOM, Pd, Session
@@ -35,14 +37,14 @@ from sessions.translate.model import is_absorbed, pd_of
 
 _TYPED = "opens the model as equations for you to edit"
 _GIVEN = {
-    Given.BY_VEIN.value: "into the blood",
-    Given.ABSORBED.value: "or another absorbed route",
-    Given.BOTH_WAYS.value: f"two arms, which gives {ABSORPTION.fraction.name}",
+    Given.BY_VEIN: "into the blood",
+    Given.ABSORBED: "or another absorbed route",
+    Given.BOTH_WAYS: f"two arms, which gives {ABSORPTION.fraction.name}",
 }
 _WAYS_IN = {
-    FIRST_ORDER: f"→ gut ─{ABSORPTION.rate.name}→",
+    FIRST_ORDER: f"→ {{site}} ─{ABSORPTION.rate.name}→",
     ZERO_ORDER: f"─over {ABSORPTION_TIME.name}→",
-    TRANSIT: f"→ gut → transit ─{ABSORPTION.rate.name}→",
+    TRANSIT: f"→ {{site}} → transit ─{ABSORPTION.rate.name}→",
 }
 
 
@@ -105,8 +107,20 @@ def _library_pk_rows(session: Session, more: bool) -> Iterator[Row]:
         more="Study sets it dose by dose.",
         example=f"{Given.BOTH_WAYS} gives {ABSORPTION.fraction.name}.",
     )
+    route = absorbed_route(session)
+    names = {
+        Given.BY_VEIN: INTRAVENOUS,
+        Given.ABSORBED: route,
+        Given.BOTH_WAYS: f"{INTRAVENOUS} + {route}",
+    }
+    ways = {name: way for way, name in names.items()}
     given = fields.choice(
-        Key("route"), "Given", how_given(session).value, _GIVEN, lambda way: give(Given(way)), help
+        Key("route"),
+        "Given",
+        names[how_given(session)],
+        {name: _GIVEN[way] for name, way in ways.items()},
+        lambda name: give(ways[name], route),
+        help,
     )
     remark = "This sets the route in every planned design; check their doses in Study."
     yield row("Given", replace(given, remark=remark))
@@ -145,7 +159,10 @@ def diagram(session: Session) -> str:
     """Of a library PK model, in one line."""
     disposition = PK_MODELS[session.pk.model]
     central = disposition.central_volume.name
-    way_in = _WAYS_IN[session.pk.absorption] if is_absorbed(session) else "→"
+    way_in = "→"
+    if is_absorbed(session):
+        site = "gut" if absorbed_route(session) == ORAL else f"{absorbed_route(session)} site"
+        way_in = _WAYS_IN[session.pk.absorption].format(site=site)
     way_out = ",".join(own.name for own in ELIMINATIONS[session.pk.elimination].parameters)
     exchanges = [
         f"{central} ←{tissue.flow.name}→ {tissue.volume.name}" for tissue in disposition.tissues

@@ -11,6 +11,7 @@ from poped_tui.app.forms.variation import allocation_rows, vary_row
 from poped_tui.formatting import exact, time_text, times_text
 from sessions.edits import search
 from sessions.edits.edit import Edit
+from sessions.edits.study_length import last_offered
 from sessions.faults import Key
 from sessions.schema.tables import DoseRange, Session, TimeGrid
 from sessions.translate.designs import arms_of
@@ -24,7 +25,7 @@ def search_form(session: Session, options: FormOptions) -> list[Section]:
     help = Help("Find the best design; ^r does this from any step.")
     run = fields.action_button("search", "Run the search", help)
     help = Help("Find the fewest samples and animals that reach a CV, or a power.", example="20 %.")
-    how_few = fields.action_button("how-few", "How few will do?", help)
+    how_few = fields.action_button("how-few", "How many animals?", help)
     space = [*_space_rows(session), *allocation_rows(session, options.more)]
     return [
         Section("search", "Search", [*space, row("", run, how_few)]),
@@ -109,7 +110,9 @@ def _candidate_times_row(session: Session) -> Row:
 def _latest_time_field(session: Session) -> Field:
     unit = session.units.time
     usual = "any"
-    if session.search.times is None and (start := session.start_design):
+    if session.search.times:
+        usual = time_text(last_offered(session.search.times), unit)
+    elif start := session.start_design:
         usual = time_text(last_candidate_time(session, arms_of(session, start)), unit)
     return fields.time(
         _SEARCH / "until",
@@ -117,7 +120,7 @@ def _latest_time_field(session: Session) -> Field:
         session.search.until,
         unit,
         search.set_until,
-        Help("The latest time that the search may choose.", example="48"),
+        Help("How long the study may last; the possible times follow it.", example="48"),
         width=6,
         placeholder=usual,
     )

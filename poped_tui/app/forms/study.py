@@ -6,7 +6,13 @@ from functools import partial
 from itertools import zip_longest
 
 from poped_tui.app.forms import fields, typed
-from poped_tui.app.forms.doses import dose_cells, dose_headers, remove_button, timing_cells
+from poped_tui.app.forms.doses import (
+    dose_cells,
+    dose_headers,
+    remove_button,
+    repeats_text,
+    timing_cells,
+)
 from poped_tui.app.forms.fields import NONE, Cells, Field, FormOptions, Row, Section, Table, row
 from poped_tui.app.forms.groups import identity_rows, menu_button
 from poped_tui.app.forms.help import Help
@@ -21,9 +27,14 @@ from sessions.schema.tables import DoseAt, Group, GroupAt, Session
 
 GROUPS = "groups"
 _WIDEST_NAME = 10
+_WIDEST_TITLE = 16
 _SAMPLING = {
     "serial": "each animal gives every sample",
     "terminal": "each sample costs its own animals",
+}
+_ANIMALS = {
+    "serial": "How many animals the group has; each gives every sample.",
+    "terminal": "How many animals at each time, not in the whole group.",
 }
 _TIMES = Help(
     "When to sample: 0.5 1 2, or 5min 2h, or 0 to 24 step 4.",
@@ -44,8 +55,9 @@ def name_key(design: int) -> str:
 
 def study_form(session: Session, options: FormOptions) -> list[Section]:
     groups = session.designs[options.design].groups
+    is_terminal = all(group.sampling == "terminal" for group in groups)
     headers = {
-        "animals": "n",
+        "animals": "n/time" if is_terminal else "n",
         "sampling": "Sampling",
         **dose_headers(session, groups, options.more),
         "measurement": "",
@@ -58,7 +70,28 @@ def study_form(session: Session, options: FormOptions) -> list[Section]:
     for position, group in enumerate(groups):
         at = GroupAt(options.design, position)
         rows += _group_rows(session, table, at, group, options.more)
-    return [Section(GROUPS, "Groups", rows)]
+    rows += _unlike_dosing_rows(session, options.design)
+    title = "Groups"
+    if len(session.designs) > 1:
+        title = f"Groups of {shortened(session.designs[options.design].name, _WIDEST_TITLE)}"
+    return [Section(GROUPS, title, rows)]
+
+
+def _unlike_dosing_rows(session: Session, design: int) -> list[Row]:
+    """Where groups repeat one dose each, but not alike, a button offers each way to all."""
+    dosed = [group.doses for group in session.designs[design].groups if group.doses]
+    if any(len(given) > 1 for given in dosed):
+        return []
+    buttons = {}
+    for (dose,) in dosed:
+        if dose.count and dose.every:
+            text = repeats_text(dose, session.units.time)
+            repeat = designs.repeat_in_all_groups(design, count=dose.count, every=dose.every)
+            help = Help(f"Dose every group {text}.")
+            buttons[text] = fields.button(f"dose all {text}", text, help, repeat)
+    if len(buttons) < 2:
+        return []
+    return [row("", "! The groups' dosing differs. Give all", *buttons.values())]
 
 
 def _group_rows(
@@ -89,7 +122,7 @@ def _design_row(session: Session, index: int) -> Row:
     )
     done = fields.toggle(
         key / "done",
-        "done",
+        "already run",
         design.done,
         partial(designs.set_done, index),
         Help("An experiment that has been run counts toward every other design.", "a pilot."),
@@ -133,7 +166,7 @@ def _own_cells(at: GroupAt, group: Group) -> Cells:
         "Animals",
         group.animals,
         partial(designs.set_animals, at),
-        Help("How many animals give each sample.", example="3"),
+        Help(_ANIMALS[group.sampling], example="3"),
         width=3,
     )
     sampling = fields.choice(

@@ -34,7 +34,7 @@ def _introduction(text: str, width: int) -> list[Line]:
 
 
 def _question(question: Question, size: Size) -> Placed:
-    width = _width(_USUAL_WIDTH, size)
+    width = min(_menu_width(question.menu), body_area(size).width)
     header = _introduction(question.text, width - FRAME_WIDTH)
     listing = replace(menu_listing(question.menu, width - FRAME_WIDTH), header=header)
     return _floating(Pane("dialog", question.title, listing), width, size)

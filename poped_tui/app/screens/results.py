@@ -18,12 +18,16 @@ from poped_tui.app.state.app_state import State
 from poped_tui.app.state.study import Study
 from poped_tui.app.styled import paragraph
 
+_NOT_SEARCHED = "This is your own plan, not yet optimised: ^r searches for a better one."
+
 
 def _answer(state: State, study: Study, width: int) -> Claim:
     lines = instead_of_numbers(state, width)
     if not lines and (numbers := latest_numbers(state)):
         verdict = study.finding.verdict if study.finding else ""
         lines = paragraph(" ".join(filter(None, [numbers.answer, numbers.power, verdict])), width)
+        if study.awaits_a_search:
+            lines = [*paragraph(_NOT_SEARCHED, width, "accent"), *lines]
         advice = numbers.advice if state.size.is_wide else numbers.brief_advice
         lines += paragraph(f"{numbers.counting} {advice}".strip(), width, "quiet")
         lines = greyed_if_stale(lines, state)

@@ -15,17 +15,20 @@ from poped_tui.app.styled import Span
 from poped_tui.display.totals import totals
 
 
-def _groups_claim(study: Study, width: int) -> Claim:
+def _groups_claim(study: Study, width: int, kept_lines: int) -> Claim:
+    """Up to `kept_lines` of it come before the plot, so that all groups are in view."""
     (claim,) = form_claims(study.form, width, is_active=study.is_in_form)
     note = [Span(" · ".join(totals(study.session, study.design).values()), "bold")]
-    return replace(claim, pane=replace(claim.pane, note=note))
+    least = max(claim.least, kept_lines)
+    floor = max(claim.floor, kept_lines)
+    return replace(claim, pane=replace(claim.pane, note=note), least=least, floor=floor)
 
 
 def study_panes(state: State, study: Study) -> list[Placed]:
     main, side = columns(state.size)
     width = main.text_width
-    groups = _groups_claim(study, width)
     warnings = warning_claims(state, width)
+    groups = _groups_claim(study, width, kept_lines=main.height // 2 - (4 if warnings else 1))
     if side is None:
         claims = [groups, precision_claim(state, width), *warnings, *plot_claims(state, study)]
         panes = stacked(claims, main)

@@ -1,7 +1,7 @@
 """What summary numbers would give, and what the guesses imply. For workers only."""
 
 from engine.runtime.monitor import Monitor
-from poped_tui.app.forms.complaints import name_key
+from poped_tui.app.field_names import worded
 from poped_tui.app.services.drawing import document_lines
 from poped_tui.app.state.dialogs import Size
 from poped_tui.app.state.results import Implied
@@ -26,8 +26,7 @@ def outcome_of(session: Session, asked: Asked) -> Outcome:
     try:
         guess = guess_parameters(session, asked.numbers, Monitor(1), asked.from_weight_g)
     except InputError as error:
-        fault = error.faults[0]
-        reason = f"{fault.key}: {fault.sentence(name_key)}"
+        reason = worded(error.faults[0])
         return Outcome(asked, paragraph(reason, asked.width, "error", prefix=" ! "))
     lines = document_lines(outcome_document(guess), ascii_only=False, size=Size(asked.width, 0))
     return Outcome(asked, [line for line in lines if line])

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from engine.runtime.monitor import Cancelled, Monitor
+from poped_tui.app.field_names import worded
 from poped_tui.app.services.input_queue import Input, InputQueue
 from poped_tui.app.services.jobs import in_thread
 from poped_tui.app.services.loading import load_engine
@@ -26,8 +27,11 @@ _TIME_TO_READ = 8.0
 
 
 def explained(error: BaseException) -> str:
-    if isinstance(error, InputError | BadValue):
-        return "  ".join(str(error).splitlines()[:3])
+    if isinstance(error, BadValue):
+        return worded(error.at(None))
+    if isinstance(error, InputError):
+        source = f"{error.source}: " if error.source else ""
+        return source + "  ".join(map(worded, error.faults[:3]))
     if os.environ.get("POPED_TUI_DEBUG"):
         raise error
     return f"Unexpected {type(error).__name__}: {error}. Your work is untouched."

@@ -64,8 +64,14 @@ class Study:
 
     @cached_property
     def readouts(self) -> tuple[str, ...]:
-        """What can be plotted."""
-        return tuple(system_of(self.session).readouts)
+        """What can be plotted; first what is measured."""
+        names = system_of(self.session).readouts
+        return tuple(sorted(names, key=lambda name: name not in self.session.measure))
+
+    @property
+    def awaits_a_search(self) -> bool:
+        """Whether it has only the user's own plan to show."""
+        return not self.findings and len(self.session.planned) == 1
 
     @cached_property
     def finding(self) -> Finding | None:
@@ -129,7 +135,8 @@ class Study:
         return self.with_workspace(self.workspace.with_session(session, description))
 
     def edited(self, edit: Edit, description: str) -> "Study":
-        return self.with_session(edited(self.session, edit), description)
+        session = edited(self.session, edit, keeps_nca_limit=self.workspace.draft.keeps_nca_limit)
+        return self.with_session(session, description)
 
     def with_options(self, **changes: Any) -> "Study":
         changed = replace(self, options=replace(self.options, **changes))

@@ -8,16 +8,18 @@ from typing import NamedTuple
 from poped_tui.app.forms.complaints import Pending, pending_from
 from poped_tui.app.forms.fields import Field
 from sessions.edits.editing import edited
-from sessions.faults import BadValue, InputError
+from sessions.faults import BadValue, InputError, Key
 from sessions.schema.tables import Session
 
 _MOST_UNDOS = 500
+_NCA_LIMIT = Key("search", "nca_within_pct")
 
 
 @dataclass(frozen=True)
 class Draft:
     session: Session
     pending: Mapping[str, Pending] = field(default_factory=dict)  # by field key
+    keeps_nca_limit: bool = True  # unless it came with a new study, and was never typed
 
     def pending_without(self, keys: Collection[str]) -> dict[str, Pending]:
         return {key: entry for key, entry in self.pending.items() if key not in keys}
@@ -32,12 +34,15 @@ class Draft:
         for company in companies:
             try:
                 edits = [form[key].edit_for(self.pending[key].text) for key in company]
-                session = edited(self.session, *edits, typed.edit_for(text))
+                session = edited(
+                    self.session, *edits, typed.edit_for(text), keeps_nca_limit=self.keeps_nca_limit
+                )
             except (BadValue, InputError) as error:
                 refused = pending_from(error, typed, text, step)
             else:
-                return Draft(session, self.pending_without({typed.key, *company}))
-        return Draft(self.session, {**self.pending, typed.key: refused})
+                is_own = self.keeps_nca_limit or typed.place == _NCA_LIMIT
+                return Draft(session, self.pending_without({typed.key, *company}), is_own)
+        return replace(self, pending={**self.pending, typed.key: refused})
 
 
 class Change(NamedTuple):
@@ -62,6 +67,10 @@ class Workspace:
     def of(cls, session: Session, path: Path | None = None, stamp: str = "") -> "Workspace":
         return cls(Draft(session), saved=session, path=path, stamp=stamp)
 
+    @classmethod
+    def new(cls, session: Session) -> "Workspace":
+        return cls(Draft(session, keeps_nca_limit=False), saved=session)
+
     @property
     def session(self) -> Session:
         return self.draft.session
@@ -85,7 +94,7 @@ class Workspace:
         before = self.done_typing()
         if session == self.session:
             return before
-        return replace(before._remembering(description), draft=Draft(session, self.draft.pending))
+        return replace(before._remembering(description), draft=replace(self.draft, session=session))
 
     def typed_into(
         self, typed: Field, text: str, step: int, form: Mapping[str, Field]
@@ -107,7 +116,7 @@ class Workspace:
         return replace(self, typing_in=None, past=self.past[:-1] if changed_nothing else self.past)
 
     def without_pending(self, keys: Collection[str]) -> "Workspace":
-        draft = Draft(self.session, self.draft.pending_without(keys))
+        draft = replace(self.draft, pending=self.draft.pending_without(keys))
         return replace(self, draft=draft).done_typing()
 
     def undone(self) -> "Workspace":

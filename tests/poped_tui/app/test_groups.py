@@ -116,7 +116,7 @@ async def test_doses_times_and_days_are_typed_as_in_a_protocol():
         await user.go_to("Stagger")
         await user.type("2")
         assert user.session.search.stagger_min == 2
-        await user.go_to("Trapezoids within")
+        await user.go_to("NCA within")
         await user.type("15")
         assert user.session.search.working_days == ("Mon", "Tue", "Wed", "Thu", "Fri")
         assert user.session.search.nca_within_pct == 15

@@ -194,7 +194,7 @@ async def test_animals_that_differ_from_guesses_to_results():
         await user.press("alt+5")
         assert "All animals are taken to be alike" in await user.read()
         await user.press("alt+2")
-        assert "How sure Animals differ" in await user.read()
+        assert "Off by Animals differ" in await user.read()
         await user.go_to("How much animals differ in CL/F")
         await user.type("30")
         assert user.session.parameters["CL"].variability_pct == 30

@@ -1,0 +1,139 @@
+"""What someone who has not read the manual tries first."""
+
+from pathlib import Path
+
+import pytest
+
+from poped_tui.app.field_names import field_name
+from sessions.catalogue import example_path, example_titles
+from sessions.edits.study_kinds import STUDY_KINDS, study_of_kind
+from sessions.faults import Key
+from sessions.schema.tables import Search
+from sessions.storage.session_files import load_session
+from sessions.units.labels import parameter_meaning
+from tests.poped_tui.app.driver import using
+
+ANTIBODY = "n a enter"
+BLANK = "n b"
+TUMOUR = "n g enter"
+
+
+async def fill(user, label, text):
+    await user.go_to(label)
+    await user.type(text)
+
+
+async def test_an_sc_arm_beside_iv_brings_its_fraction_and_says_so():
+    async with using() as user:
+        await user.press(f"{ANTIBODY} ctrl+n f3")
+        await fill(user, "Route", "s")
+        assert {"ka", "F"} <= user.session.parameters.keys()
+        assert "Added ka = " in await user.read()
+        await user.press("alt+1")
+        screen = await user.read()
+        assert "iv + sc" in screen
+        assert "gut" not in screen
+
+
+async def test_an_iv_arm_beside_an_absorbed_one_brings_the_fraction_too():
+    async with using() as user:
+        await user.press(f"{BLANK} alt+3")
+        await fill(user, "Route", "o")
+        assert "F" not in user.session.parameters
+        await user.press("f3")
+        await fill(user, "Route", "iv")
+        assert "F" in user.session.parameters
+
+
+async def test_the_possible_times_follow_the_length_of_the_study():
+    async with using() as user:
+        await user.press(f"{ANTIBODY} alt+4")
+        assert "Working days" in await user.read()
+        await fill(user, "Latest time", "56")
+        assert user.session.search.times[-3:] == (42, 49, 56)
+        await user.press("ctrl+z alt+3")
+        await fill(user, "Times", "1 7 14 28 60")
+        assert user.session.search.times[-4:] == (42, 49, 56, 60)
+
+
+async def test_a_fault_of_the_search_names_fields_and_not_keys():
+    async with using("rat-iv-oral") as user:
+        await user.press("alt+4")
+        await fill(user, "Possible times", "1 2 8")
+        await user.press("ctrl+r")
+        screen = await user.read()
+        assert "leave room for" in screen
+        assert "search." not in screen
+
+
+def test_no_key_of_the_search_is_named_as_the_file_spells_it():
+    names = [field_name(Key("search", key)) for key in Search.model_fields]
+    assert not [name for name in names if "_" in name or "." in name]
+
+
+@pytest.mark.parametrize("keys", ["d enter", "o enter"])
+async def test_a_data_file_gives_the_species_routes_and_doses(keys):
+    rows = [f"1,po,7,{time},{value}" for time, value in [(0.52, 300), (2.1, 500), (47.9, 4)]]
+    lines = ["Dog plasma,,,,", "Animal,Route,Dose (mg/kg),Time (h),Conc (ng/mL)", *rows]
+    Path("pilot.csv").write_text("\n".join(lines))
+    async with using() as user:
+        await user.press(keys)
+        assert user.state.dialog.title == "pilot.csv"
+        assert user.session.animal.species == "dog"
+        (group,) = user.study.design.groups
+        assert [(dose.amount, dose.route) for dose in group.doses] == [(7, "oral")]
+        assert group.times == (0.5, 2, 48)
+        assert "F" not in user.session.parameters
+
+
+async def test_results_say_that_no_search_has_run_and_show_the_ways_on():
+    async with using() as user:
+        await user.press("n i enter alt+5")
+        screen = await user.read()
+        assert "not yet optimised" in screen
+        assert "^r Search" in screen
+        assert "^x Export" in screen
+        await user.press("b")
+        assert "^x Export" in await user.read()
+        await user.press("ctrl+x enter")
+        assert Path("iv-oral-pk-rat.html").exists()
+        await user.press("4 alt+4")
+        assert user.study.step.label == "Search"
+        assert user.state.message is None
+
+
+async def test_a_comparison_leads_to_the_number_of_animals():
+    async with using() as user:
+        await user.press("n k enter")
+        assert "^g How many animals?" in await user.read()
+        await user.press("ctrl+g enter enter enter")
+        assert [group.animals for group in user.study.design.groups] == [7, 7]
+
+
+async def test_groups_that_are_dosed_differently_are_offered_one_schedule():
+    async with using() as user:
+        await user.press(f"{TUMOUR} ctrl+n")
+        await fill(user, "Repeats", "daily for 3 weeks")
+        assert "dosing differs" in await user.read()
+        await user.go_to("21 every 1d")
+        await user.press("enter")
+        assert {dose.count for dose in user.session.every_dose} == {21}
+        assert "dosing differs" not in await user.read()
+
+
+@pytest.mark.parametrize(("is_typed", "limit"), [(True, 10), (False, None)])
+async def test_repeated_doses_drop_only_an_nca_limit_that_was_not_typed(is_typed, limit):
+    async with using() as user:
+        await user.press(f"{BLANK} alt+4")
+        if is_typed:
+            await fill(user, "NCA within", "10")
+        await user.press("alt+3 ctrl+t")
+        await fill(user, "Repeats", "3 every 8")
+        assert user.session.search.nca_within_pct == limit
+
+
+def test_every_parameter_that_is_offered_says_what_it_is():
+    sessions = [study_of_kind(name, kind.species[0]) for name, kind in STUDY_KINDS.items()]
+    sessions += [load_session(example_path(name)) for name in example_titles()]
+    for session in sessions:
+        assert not [name for name in session.parameters if not parameter_meaning(session, name)]
