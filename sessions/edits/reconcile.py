@@ -12,7 +12,7 @@ from engine.models.system import BUILT_INS, PD, PK, System
 from engine.study.problem import EXPOSURES
 from sessions.checks.validation import shaped
 from sessions.edits import typical
-from sessions.edits.study_length import offer_later_times
+from sessions.edits.study_length import drop_kept_times_after_the_end, offer_later_times
 from sessions.faults import InputError
 from sessions.schema.formulas import names_used
 from sessions.schema.plain_data import every_dose, every_group, get_at
@@ -33,6 +33,7 @@ def reconcile(data: Data, previous: Session | None, *, keeps_nca_limit: bool = F
         _drop_the_starting_nca_limit(data, session, previous)
     if previous:
         offer_later_times(data, session, previous)
+        drop_kept_times_after_the_end(data, session, previous)
     try:
         system = system_of(session, converted=False)
     except InputError:

@@ -1,4 +1,4 @@
-"""A study has one length: when it grows, so do the times that a search may choose from."""
+"""A study has one length: the times that a search may choose, or must keep, follow it."""
 
 import math
 
@@ -28,6 +28,12 @@ def offer_later_times(data: Data, session: Session, previous: Session) -> None:
         data["search"]["times"] = sorted({*offered, *between, *later})
     elif (max(later) - offered.first) / offered.step < capacity.GRID_POINTS - 1:
         data["search"]["times"]["to"] = max(later)
+
+
+def drop_kept_times_after_the_end(data: Data, session: Session, previous: Session) -> None:
+    until = session.search.until
+    if until and until != previous.search.until and session.search.keep:
+        data["search"]["keep"] = [time for time in session.search.keep if time <= until]
 
 
 def last_offered(times: TimeGrid | tuple[float, ...]) -> float:

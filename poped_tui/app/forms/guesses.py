@@ -79,7 +79,7 @@ def _parameter_rows(session: Session) -> Iterator[Row]:
     if not session.goal.sets:
         return
     help = Help(
-        "Forget the ranges that a fit or a file gave, and say yourself how far off you may be.",
+        "Forget the ranges from a fit or a file, and give your own.",
         example="after changing a guess.",
     )
     forget = fields.button("goal.sets", "Use percentages", help, guesses.forget_sets())

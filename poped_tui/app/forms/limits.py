@@ -187,7 +187,7 @@ def _trapezoids_row(session: Session) -> Row:
         session.search.nca_within_pct,
         search.set_nca_within,
         Help(
-            "How far off AUC and Cmax may be, if the samples are read by trapezoids (NCA).",
+            "How far off AUC and Cmax may be, if read by trapezoids (NCA).",
             more="At most a fifth of the area is then left to extrapolation.",
             example="10",
         ),

@@ -91,7 +91,7 @@ def _unlike_dosing_rows(session: Session, design: int) -> list[Row]:
             buttons[text] = fields.button(f"dose all {text}", text, help, repeat)
     if len(buttons) < 2:
         return []
-    return [row("", "! The groups' dosing differs. Give all", *buttons.values())]
+    return [row("", "! Dosing differs; give all", *buttons.values())]
 
 
 def _group_rows(

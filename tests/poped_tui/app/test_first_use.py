@@ -56,6 +56,13 @@ async def test_the_possible_times_follow_the_length_of_the_study():
         assert user.session.search.times[-4:] == (42, 49, 56, 60)
 
 
+async def test_a_shorter_study_keeps_no_time_beyond_its_end():
+    async with using() as user:
+        await user.press(f"{ANTIBODY} alt+4")
+        await fill(user, "Latest time", "21")
+        assert user.session.search.keep == (7, 14)
+
+
 async def test_a_fault_of_the_search_names_fields_and_not_keys():
     async with using("rat-iv-oral") as user:
         await user.press("alt+4")
@@ -114,11 +121,11 @@ async def test_groups_that_are_dosed_differently_are_offered_one_schedule():
     async with using() as user:
         await user.press(f"{TUMOUR} ctrl+n")
         await fill(user, "Repeats", "daily for 3 weeks")
-        assert "dosing differs" in await user.read()
+        assert "Dosing differs" in await user.read()
         await user.go_to("21 every 1d")
         await user.press("enter")
         assert {dose.count for dose in user.session.every_dose} == {21}
-        assert "dosing differs" not in await user.read()
+        assert "Dosing differs" not in await user.read()
 
 
 @pytest.mark.parametrize(("is_typed", "limit"), [(True, 10), (False, None)])
