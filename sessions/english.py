@@ -8,6 +8,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
+def quoted(name: str) -> str:
+    """A name of the user's own, which could otherwise be read as part of the sentence."""
+    return f'"{name}"'
+
+
+def capitalised(text: str) -> str:
+    """Only its first letter changes."""
+    return text[:1].upper() + text[1:]
+
+
 def listing(words: Iterable[str], conjunction: str = "and") -> str:
     """
     >>> listing(["F", "V1", "CL"])

@@ -3,6 +3,8 @@
 from enum import StrEnum, auto
 from typing import Self
 
+from sessions.faults import KeyNamer, Phrase, spelled
+
 
 class NoticeKind(StrEnum):
     # The session
@@ -24,12 +26,15 @@ class NoticeKind(StrEnum):
     POWER_WITHOUT_VARIABILITY = auto()
     NOTHING_TO_DETECT = auto()
     SPARSE_SAMPLING = auto()
+    OVERTIME = auto()
     # A search
     SHARING_NOT_EXHAUSTED = auto()
     POOR_PRECISION = auto()
     TRAPEZOIDS_OUT_OF_REACH = auto()
     BLIND_TO_RICHER_MODEL = auto()
     VEHICLE_DOSED = auto()
+    DOSES_OUT_OF_ORDER = auto()
+    DOSE_ABOVE_PLAN = auto()
     # Summary numbers
     NUMBERS_ROUNDED = auto()
     FLIP_FLOP = auto()
@@ -59,11 +64,17 @@ class Notice(str):
     """
 
     kind: NoticeKind
+    phrase: Phrase
 
-    def __new__(cls, kind: NoticeKind, text: str) -> Self:
-        notice = super().__new__(cls, text)
+    def __new__(cls, kind: NoticeKind, phrase: Phrase) -> Self:
+        notice = super().__new__(cls, spelled(phrase))
         notice.kind = kind
+        notice.phrase = phrase
         return notice
 
-    def __reduce__(self) -> tuple[type[Self], tuple[NoticeKind, str]]:
-        return type(self), (self.kind, str(self))
+    def __reduce__(self) -> tuple[type[Self], tuple[NoticeKind, Phrase]]:
+        return type(self), (self.kind, self.phrase)
+
+    def naming(self, name_key: KeyNamer) -> Self:
+        """With other words for the keys that it mentions."""
+        return type(self)(self.kind, spelled(self.phrase, name_key))

@@ -11,18 +11,19 @@ from engine.study.problem import Problem
 from poped_tui.advice.identification import identification_notices
 from poped_tui.formatting import times_in_prose
 from sessions.checks.likely_mistakes import guess_notices, model_notices
-from sessions.english import listing
+from sessions.english import capitalised, counted, listing
 from sessions.notices import Notice, NoticeKind
 from sessions.schema.tables import Session
 from sessions.translate.errors import WHY_UNDEFINED, why_unsolved
 
 _SHOWN_FAILURES = 3
+_LONGEST_LEAD = 75  # of a first sentence, which a narrow screen may show alone
 
 
 def design_notices(
-    session: Session, problem: Problem, assessment: Assessment, arms: Arms
+    session: Session, problem: Problem, assessment: Assessment, arms: Arms, groups: Sequence[str]
 ) -> Iterator[Notice]:
-    """`arms` include those of the experiments already run."""
+    """`arms` include those of the experiments already run, and `groups` has their names."""
     yield from model_notices(session)
     yield from guess_notices(session)
     yield from identification_notices(problem, assessment.precision, arms)
@@ -35,18 +36,18 @@ def design_notices(
     if is_identifiable and assessment.singular_sets > len(assessment.unsolved):
         yield Notice(
             NoticeKind.SINGULAR_SETS,
+            "If your guesses are off, this design may fail. "
             f"For {assessment.singular_sets} of the {len(problem.sets)} parameter sets the design "
             "cannot identify the parameters: spread the samples, or narrow the uncertainty.",
         )
     if assessment.below_loq:
-        samples = _samples_text(session, assessment.below_loq, name_groups=len(arms) > 1)
-        yield Notice(NoticeKind.BELOW_LOQ, f"Likely below the LOQ: {samples}.")
+        yield _below_loq_notice(session, assessment.below_loq, arms, groups)
     if assessment.beyond_any_assay:
-        samples = _samples_text(session, assessment.beyond_any_assay, name_groups=len(arms) > 1)
+        samples = _samples_text(session, assessment.beyond_any_assay, groups)
         yield Notice(
             NoticeKind.LOQ_NEEDED,
-            f"The CVs lean on values under 1/{1 / BEYOND_ANY_ASSAY:,.0f} of the peak, which no "
-            f"assay measures ({samples}): give the LOQ.",
+            "The CVs lean on values that no assay measures: give the LOQ. "
+            f"They are under 1/{1 / BEYOND_ANY_ASSAY:,.0f} of the peak ({samples}).",
         )
 
 
@@ -61,7 +62,7 @@ def rival_notices(cvs_by_rival: Mapping[str, Mapping[str, float | None]]) -> Ite
 def unsolved_notices(reasons: Sequence[str], consequence: str) -> list[Notice]:
     if not reasons:
         return []
-    sentences = [f"{reason[:1].upper()}{reason[1:]}." for reason in reasons[:_SHOWN_FAILURES]]
+    sentences = [f"{capitalised(reason)}." for reason in reasons[:_SHOWN_FAILURES]]
     if len(reasons) > _SHOWN_FAILURES:
         sentences.append(f"So it is for {len(reasons) - _SHOWN_FAILURES} more.")
     return [Notice(NoticeKind.UNSOLVED, sentence) for sentence in (*sentences, consequence)]
@@ -76,13 +77,34 @@ def _without_cv(problem: Problem, assessment: Assessment) -> Iterator[Notice]:
             yield Notice(NoticeKind.NO_CV, f"{name} is 0, so it has no CV: {remedy}.")
 
 
-def _samples_text(session: Session, listed: Sequence[SampleId], *, name_groups: bool) -> str:
+def _below_loq_notice(
+    session: Session, below: Sequence[SampleId], arms: Arms, groups: Sequence[str]
+) -> Notice:
+    text = f"Likely below the LOQ: {_samples_text(session, below, groups)}."
+    if len(text) > _LONGEST_LEAD:
+        text = f"{counted(len(below), 'sample')} may be too low to measure. {text}"
+    if (last := _last_measurable_time(below, arms)) is None:
+        return Notice(NoticeKind.BELOW_LOQ, f"{text} Sample nearer the peak, or give more.")
+    nearer = times_in_prose([last], session.units.time)
+    return Notice(NoticeKind.BELOW_LOQ, f"{text} Try a time nearer {nearer}, or a lower LOQ.")
+
+
+def _last_measurable_time(below: Sequence[SampleId], arms: Arms) -> float | None:
+    """In the list of the latest sample that is too low, and before it."""
+    latest = max(below, key=lambda sample: sample.time)
+    its_list = (latest.arm, latest.measurement)
+    too_low = {sample.time for sample in below if (sample.arm, sample.measurement) == its_list}
+    times = set(arms[latest.arm].times_of(latest.measurement)) - too_low
+    return max((time for time in times if time < latest.time), default=None)
+
+
+def _samples_text(session: Session, listed: Sequence[SampleId], groups: Sequence[str]) -> str:
     phrases = []
     by_list = groupby(listed, key=lambda sample: (sample.arm, sample.measurement))
     for (arm, measurement), samples in by_list:
         words = []
-        if name_groups:
-            words.append(f"group {arm + 1}")
+        if len(groups) > 1:
+            words.append(groups[arm])
         if len(session.measure) > 1:
             words.append(measurement)
         times = times_in_prose((sample.time for sample in samples), session.units.time)

@@ -7,22 +7,22 @@ from poped_tui.advice.design import unsolved_notices
 from poped_tui.formatting import percent
 from sessions.english import listing
 from sessions.notices import Notice, NoticeKind
-from sessions.schema.tables import Design
 from sessions.translate.errors import why_unsolved
 
 _SHOWN_REMEDIES = 3
 
 
-def search_notices(outcome: Outcome) -> list[Notice]:
+def search_notices(outcome: Outcome, groups: Sequence[str]) -> list[Notice]:
     reasons = []
     for dosing, unsolved in outcome.unsolved.items():
         amounts = ", ".join(f"{dose.amount:g}" for dose in dosing.treatment.doses)
-        reasons.append(f"group {dosing.arm + 1} with doses {amounts}: {why_unsolved(unsolved)}")
+        reasons.append(f"{groups[dosing.arm]} with doses {amounts}: {why_unsolved(unsolved)}")
     notices = unsolved_notices(reasons, "The search counted those as giving no information.")
     if not outcome.is_complete:
         text = (
-            "The search tried only some of the ways in which these lists of times can share "
-            "visits. Use one list for all measurements to have the result proven."
+            "A better design may exist. The search tried only some of the ways in which these "
+            "lists of times can share visits. Use one list for all measurements to have the "
+            "result proven."
         )
         notices.append(Notice(NoticeKind.SHARING_NOT_EXHAUSTED, text))
     return notices
@@ -43,15 +43,3 @@ def poor_precision_notice(poor: Mapping[str, float | None], remedies: Sequence[s
             "helps much: measure something else, or choose a simpler model."
         )
     return Notice(NoticeKind.POOR_PRECISION, text)
-
-
-def dosed_vehicle_notices(start: Design, found: Design) -> list[Notice]:
-    return [
-        Notice(
-            NoticeKind.VEHICLE_DOSED,
-            f"Group {number} was a vehicle group, and the search gave it a dose. "
-            "To keep it a vehicle, set keep_doses = true on it.",
-        )
-        for number, (before, after) in enumerate(zip(start.groups, found.groups, strict=True), 1)
-        if before.is_vehicle and not after.is_vehicle
-    ]

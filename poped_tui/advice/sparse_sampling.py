@@ -27,6 +27,6 @@ def sparse_sampling_notices(session: Session, arms: Arms) -> Iterator[Notice]:
     if 2 * sparse > sum(map(_samples, arms)):
         yield Notice(
             NoticeKind.SPARSE_SAMPLING,
-            "With so few samples from each animal and this much variability, the real CVs may be "
-            "up to half as large again: simulate to check.",
+            "The real CVs may be up to half as large again: simulate to check. "
+            "Each animal gives few samples for this much variability.",
         )

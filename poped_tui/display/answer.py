@@ -3,21 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from poped_tui.display.changes import baseline_of, cv_change, is_compared
+from poped_tui.display.changes import cv_change, is_compared
+from poped_tui.display.nca import shows_nca
 from poped_tui.display.tables import Change
 from poped_tui.display.totals import animals_noun, animals_text
-from poped_tui.formatting import inert, percent
+from poped_tui.formatting import figure, inert, percent
+from poped_tui.tasks.recommendation import baseline_of, recommend
 from poped_tui.tasks.results import DesignResult, Evaluation
-from sessions.english import counted, listing
+from sessions.english import capitalised, counted, listing, quoted
 from sessions.schema.tables import Session
 from sessions.units.names import display_name
 
 _MOST_NAMED = 3
+_NCA_LOSS_POINTS = 3
+_NCA_CLOSE_PCT = 5  # an error under this is no loss, whatever it was before
+_MORE_COMPOUND = 1.25
 
 
 @dataclass(frozen=True)
 class _Shift:
-    """Of a CV that both designs have."""
+    """Of a CV or an error that both designs have."""
 
     name: str
     before: float
@@ -61,12 +66,12 @@ def _cost_against(session: Session, result: DesignResult, baseline: DesignResult
     samples = _more_or_fewer(extra_samples, "sample" if abs(extra_samples) == 1 else "samples")
     animals = _more_or_fewer(extra_animals, animals_noun(session, abs(extra_animals)))
     if extra_samples and extra_animals:
-        return f"{samples} and {animals} than {baseline.name}"
+        return f"{samples} and {animals} than {quoted(baseline.name)}"
     if extra_samples:
-        return f"{samples} than {baseline.name}"
+        return f"{samples} than {quoted(baseline.name)}"
     if extra_animals:
-        return f"as many samples as {baseline.name}, from {animals}"
-    return f"as many samples and {animals_noun(session, 2)} as {baseline.name}"
+        return f"as many samples as {quoted(baseline.name)}, from {animals}"
+    return f"as many samples and {animals_noun(session, 2)} as {quoted(baseline.name)}"
 
 
 def _largest_first(session: Session, shifts: list[_Shift], figure: str = "CV") -> str:
@@ -143,6 +148,29 @@ def _robustness_clauses(
     return clauses
 
 
+def _nca_clauses(result: DesignResult, baseline: DesignResult) -> list[str]:
+    """The largest loss in what trapezoids would read, group for group."""
+    planned = {group: pool for pool in baseline.nca for group in pool.groups}
+    losses = []
+    for pool in result.nca:
+        if (old := planned.get(pool.groups[0])) is None:
+            continue
+        biases = {
+            "AUC": (old.auc_bias_pct, pool.auc_bias_pct),
+            "Cmax": (old.cmax_bias_pct, pool.cmax_bias_pct),
+        }
+        for name, (before, after) in biases.items():
+            if before is None or after is None:
+                continue
+            if abs(after) > max(_NCA_CLOSE_PCT, abs(before) + _NCA_LOSS_POINTS):
+                losses.append(_Shift(name, abs(before), abs(after)))
+    if not losses:
+        return []
+    worst = max(losses, key=lambda loss: loss.after - loss.before)
+    errors = f"{percent(worst.before)} to {percent(worst.after)} %"
+    return [f"{worst.name} by NCA is further off ({errors})"]
+
+
 def _against(
     session: Session, evaluation: Evaluation, result: DesignResult, baseline: DesignResult
 ) -> str:
@@ -155,10 +183,16 @@ def _against(
         if name not in focus and cv_change(baseline.cv[name], cv) is Change.WORSE
     ]
     if sacrificed:
-        clauses.append(f"outside the focus it is worse for {_named(session, sacrificed)}")
+        clauses.append(f"of the rest, it is worse for {_named(session, sacrificed)}")
+    if shows_nca(session, evaluation):
+        clauses += _nca_clauses(result, baseline)
+    is_larger = result.cost.animals > baseline.cost.animals  # which is said already
+    if not is_larger and result.cost.compound > _MORE_COMPOUND * baseline.cost.compound > 0:
+        times = figure(result.cost.compound / baseline.cost.compound, 2)
+        clauses.append(f"it needs {times} times the compound")
     precision = "; ".join(clauses)
     cost = _cost_against(session, result, baseline)
-    return f"{result.name} takes {cost}. {precision[0].upper()}{precision[1:]}."
+    return f"{quoted(result.name)} takes {cost}. {capitalised(precision)}."
 
 
 def _precision_alone(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
@@ -182,17 +216,48 @@ def _alone(session: Session, evaluation: Evaluation, result: DesignResult) -> st
     cost = f"{samples} from {animals_text(session, result.cost.animals)}"
     precision = _precision_alone(session, evaluation, result)
     if not result.design.done:
-        return f"{result.name} takes {cost}. {precision}"
+        return f"{quoted(result.name)} takes {cost}. {precision}"
     if len(evaluation.designs) == 1:
-        return f"{result.name} is done: {cost}. {precision}"
-    return f"{result.name} is done: {cost}, which count toward every other design. {precision}"
+        return f"{quoted(result.name)} is done: {cost}. {precision}"
+    return (
+        f"{quoted(result.name)} is done: {cost}, which count toward every other design. {precision}"
+    )
+
+
+def _own_data_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
+    """What the design gives without the experiments that are done; empty if none is."""
+    if not result.cv_alone:
+        return ""
+    done = _some([quoted(design.name) for design in session.designs if design.done])
+    cvs = {name: cv for name in evaluation.focus if (cv := result.cv_alone[name]) is not None}
+    if missing := [name for name in evaluation.focus if name not in cvs]:
+        return f"Without the data of {done}, it could not estimate {_named(session, missing)}."
+    worst = max(cvs, key=lambda name: cvs[name])
+    largest = f"{percent(cvs[worst])} % ({display_name(session, worst)})"
+    return f"Without the data of {done}, its CVs would be up to {largest}."
+
+
+def _keep_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
+    """For the plan, and for what a search found if that is no better; else empty."""
+    recommendation = recommend(session, evaluation)
+    if recommendation is None or recommendation.no_better is None:
+        return ""
+    plan = recommendation.result.name
+    found = recommendation.no_better.name
+    if result.name == plan:
+        return f"Keep your plan: it is already about as good as {quoted(found)}."
+    return f"It gains too little: keep {quoted(plan)}." if result.name == found else ""
 
 
 def answer(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
     baseline = baseline_of(session, evaluation)
+    keep = _keep_sentence(session, evaluation, result)
     if baseline and is_compared(result, baseline):
-        return inert(_against(session, evaluation, result, baseline))
-    return inert(_alone(session, evaluation, result))
+        sentences = [_against(session, evaluation, result, baseline), keep]
+    else:
+        sentences = [keep, _alone(session, evaluation, result)]
+    sentences.append(_own_data_sentence(session, evaluation, result))
+    return inert(" ".join(filter(None, sentences)))
 
 
 def answers(session: Session, evaluation: Evaluation) -> list[str]:

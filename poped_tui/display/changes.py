@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 from poped_tui.display.tables import Change
 from poped_tui.formatting import percent, rounded_percent
-from poped_tui.tasks.results import DesignResult, Evaluation
-from sessions.schema.tables import Session
+from poped_tui.tasks.results import DesignResult
 
 _SAME_WITHIN = 0.05  # of the smaller: nobody would choose a design for less
 
@@ -42,15 +41,6 @@ def efficiency_change(before: float | None, after: float | None) -> Change:
 def _are_close(one: float, other: float) -> bool:
     smaller, larger = sorted(map(rounded_percent, (one, other)))
     return larger <= (1 + _SAME_WITHIN) * smaller
-
-
-def baseline_of(session: Session, evaluation: Evaluation) -> DesignResult | None:
-    """What the planned designs are compared with: the start of the search, or else the first."""
-    planned = [result for result in evaluation.designs if not result.design.done]
-    for result in planned:
-        if result.name == session.search.start:
-            return result
-    return planned[0] if planned else None
 
 
 def is_compared(result: DesignResult, baseline: DesignResult) -> bool:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from poped_tui.display.answer import answers
-from poped_tui.display.changes import baseline_of, is_compared
+from poped_tui.display.changes import is_compared
 from poped_tui.display.differences import difference_sentences
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.nca import nca_table, shows_nca
-from poped_tui.display.power import power_sentences
+from poped_tui.display.power import power_assumptions, power_sentences
 from poped_tui.display.schedule import schedule_sentence
 from poped_tui.display.tabs import (
     Tab,
@@ -20,7 +20,10 @@ from poped_tui.display.tabs import (
     variability_tab,
 )
 from poped_tui.display.variability import alike_sentence, samples_or_animals_sentence
+from poped_tui.tasks.recommendation import baseline_of
 from poped_tui.tasks.results import Evaluation
+from sessions.english import quoted
+from sessions.faults import KeyNamer
 from sessions.schema.tables import Design, Session
 
 
@@ -32,7 +35,7 @@ def _precision_caption(session: Session, evaluation: Evaluation) -> str:
         sentences.append("Power is the chance of showing the difference; higher is better.")
     baseline = baseline_of(session, evaluation)
     if baseline and any(is_compared(result, baseline) for result in evaluation.designs):
-        sentences.append(f"Arrows show what is higher or lower than in {baseline.name}.")
+        sentences.append(f"Arrows show what is higher or lower than in {quoted(baseline.name)}.")
     if any(design.done for design in session.designs):
         sentences.append("Experiments that are done count toward every other design.")
     return " ".join(sentences)
@@ -62,11 +65,12 @@ def _about_animals(session: Session, evaluation: Evaluation) -> list[str]:
 
 def _about_power(session: Session, evaluation: Evaluation) -> list[str]:
     is_alone = len(evaluation.designs) == 1
-    return [
+    sentences = [
         sentence if is_alone else f"{result.name}: {sentence}"
         for result in evaluation.designs
         for sentence in power_sentences(session, result)
     ]
+    return [*sentences, power_assumptions(session, evaluation.designs[0])] if sentences else []
 
 
 def _section(title: str, tab: Tab, caption: str) -> Document:
@@ -89,7 +93,9 @@ def _rival_sections(session: Session, evaluation: Evaluation) -> Document:
     return document
 
 
-def evaluation_document(session: Session, evaluation: Evaluation) -> Document:
+def evaluation_document(
+    session: Session, evaluation: Evaluation, name_key: KeyNamer = str
+) -> Document:
     precision = precision_tab(session, evaluation)
     cost = cost_tab(session, evaluation)
     document: Document = [
@@ -110,5 +116,6 @@ def evaluation_document(session: Session, evaluation: Evaluation) -> Document:
         document += [Heading("Trapezoids (NCA)", level=3), nca_table(session, evaluation)]
     document += _rival_sections(session, evaluation)
     for result in evaluation.designs:
-        document += [Caution(f"{result.name}: {warning}") for warning in result.warnings]
+        warnings = (warning.naming(name_key) for warning in result.warnings)
+        document += [Caution(f"{result.name}: {warning}") for warning in warnings]
     return document

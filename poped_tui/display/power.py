@@ -3,13 +3,13 @@
 import math
 
 from poped_tui.display.study_words import group_title
-from poped_tui.formatting import figure
+from poped_tui.formatting import figure, percent, with_unit
 from poped_tui.tasks.results import DesignResult
 from sessions.english import listing
 from sessions.schema.formulas import names_used
 from sessions.schema.tables import Design, Session
 from sessions.translate.designs import arms_of
-from sessions.units.labels import described_parameter
+from sessions.units.labels import described_parameter, quantity_unit
 from sessions.units.names import display_name
 
 _NEARLY_SURE = 99
@@ -47,6 +47,36 @@ def question_text(session: Session, name: str) -> str:
     if null == 1 and len(changed) == 1 and len(session.goal.detect) == 1:
         return f"{_meaning(session, changed[0])} differs"
     return f"{display_name(session, name)} differs from {figure(null, 6)}"
+
+
+def _difference_text(session: Session, name: str, value: float) -> str:
+    """Such as `clearance is 40 % lower`, for the factor on a group's clearance."""
+    changed = changed_by(session, name)
+    differs = (group.differs for _, group in session.located_groups())
+    formulas = {str(own[changed[0]]) for own in differs if changed and changed[0] in own}
+    is_factor = len(changed) == 1 and formulas == {f"{changed[0]}*{name}"}
+    if is_factor and session.goal.detect[name] == 1:
+        direction = "lower" if value < 1 else "higher"
+        return f"{_meaning(session, changed[0])} is {figure(100 * abs(value - 1))} % {direction}"
+    expected = with_unit(figure(value), quantity_unit(session, name))
+    return f"{display_name(session, name)} is {expected}"
+
+
+def power_assumptions(session: Session, result: DesignResult) -> str:
+    """The difference, the spread between animals, and the test."""
+    assumed = [
+        _difference_text(session, name, value)
+        for name in session.goal.detect
+        if (value := result.values[name]) is not None
+    ]
+    spreads = [
+        f"{percent(parameter.variability_pct)} % in {name}"
+        for name, parameter in session.parameters.items()
+        if parameter.variability_pct
+    ]
+    assumed.append(f"animals differ by {listing(spreads)}" if spreads else "animals are alike")
+    test = f"The test is two-sided, at p < {session.goal.alpha:g}."
+    return f"The power assumes that {', and that '.join(assumed)}. {test}"
 
 
 def power_sentences(session: Session, result: DesignResult) -> list[str]:

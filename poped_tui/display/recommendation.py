@@ -1,7 +1,6 @@
 """The opening of a report: the design to run, why, and what it costs."""
 
 from poped_tui.display.answer import answer
-from poped_tui.display.changes import baseline_of
 from poped_tui.display.comparison import schedule_section
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.elapsed import elapsed_text
@@ -11,9 +10,16 @@ from poped_tui.display.tabs import marked
 from poped_tui.display.totals import animals_text
 from poped_tui.display.variability import alike_sentence
 from poped_tui.formatting import figure, percent, with_unit
-from poped_tui.tasks.recommendation import USUAL_POWER, Ground, Recommendation, least_power
+from poped_tui.tasks.gains import USUAL_POWER
+from poped_tui.tasks.recommendation import (
+    Ground,
+    Recommendation,
+    baseline_of,
+    broken_limits,
+    least_power,
+)
 from poped_tui.tasks.results import DesignResult, Evaluation
-from sessions.english import counted, listing
+from sessions.english import counted, listing, quoted
 from sessions.schema.tables import Session
 from sessions.units.labels import unit_labels
 
@@ -22,28 +28,30 @@ def _ground_text(recommendation: Recommendation) -> str:
     is_narrowed = bool(recommendation.blind or recommendation.breaking_limits)
     designs = "the designs that are left" if is_narrowed else "the designs compared"
     power = power_text(recommendation.power_sought)
+    name = quoted(recommendation.result.name)
     return {
-        Ground.ONLY_ONE: f"It is the only design that is {'left' if is_narrowed else 'planned'}.",
-        Ground.FEWEST_WITH_POWER: f"Of {designs}, it reaches {power} % power with fewest animals.",
-        Ground.MOST_POWER: f"Of {designs}, it has the most power.",
-        Ground.FEWEST_FOR_A_CV: "The search for the fewest samples that reach a CV found it.",
+        Ground.ONLY_ONE: f"{name} is the only design {'left' if is_narrowed else 'planned'}.",
+        Ground.FEWEST_WITH_POWER: (
+            f"Of {designs}, {name} reaches {power} % power with fewest animals."
+        ),
+        Ground.MOST_POWER: f"Of {designs}, {name} has the most power.",
+        Ground.FEWEST_FOR_A_CV: f"The search for the fewest samples that reach a CV found {name}.",
         Ground.BEST_AT_ITS_COST: (
-            f"Of {designs}, it is the most precise that takes no more animals or samples "
+            f"Of {designs}, {name} is the most precise that takes no more animals or samples "
             "than the latest search allowed."
         ),
-        Ground.MOST_PRECISE: f"Of {designs}, it is the most precise overall.",
+        Ground.MOST_PRECISE: f"Of {designs}, {name} is the most precise overall.",
+        Ground.PLAN_AS_GOOD: "The search gained too little to be worth a change of plan.",
     }[recommendation.ground]
 
 
 def reason_text(recommendation: Recommendation) -> str:
     sentences = []
-    if recommendation.blind:
-        sentences.append(
-            f"Not all that matters can be estimated from {listing(recommendation.blind)}."
-        )
-    if recommendation.breaking_limits:
-        sentences.append(f"A limit is broken by {listing(recommendation.breaking_limits)}.")
-    return " ".join([*sentences, _ground_text(recommendation)])
+    if blind := [quoted(result.name) for result in recommendation.blind]:
+        sentences.append(f"Not all that matters can be estimated from {listing(blind)}.")
+    for result in recommendation.breaking_limits:
+        sentences.append(f"{quoted(result.name)} breaks a limit. {broken_limits(result)[0]}")
+    return " ".join([_ground_text(recommendation), *sentences])
 
 
 def _precision_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:

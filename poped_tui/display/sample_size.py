@@ -2,18 +2,18 @@
 
 from poped_tui.display.counting_chart import counting_charts
 from poped_tui.display.document import Caution, Document
-from poped_tui.display.power import power_sentences, split_text
+from poped_tui.display.power import power_assumptions, power_sentences, split_text
 from poped_tui.display.verdict import counting_sentence
 from poped_tui.tasks.results import DesignResult
 from poped_tui.tasks.sample_size import SampleSize
-from sessions.english import counted, listing
+from sessions.english import counted, listing, quoted
 
 
 def _against_the_start(animals: int, start: DesignResult) -> str:
     saved = start.cost.animals - animals
     if not saved:
-        return f"That is as many as in {start.name}."
-    return f"That is {abs(saved)} {'fewer' if saved > 0 else 'more'} than in {start.name}."
+        return f"That is as many as in {quoted(start.name)}."
+    return f"That is {abs(saved)} {'fewer' if saved > 0 else 'more'} than in {quoted(start.name)}."
 
 
 def _answer(size: SampleSize) -> str:
@@ -25,7 +25,8 @@ def _answer(size: SampleSize) -> str:
         return f"{answer} {_against_the_start(animals, size.start)}"
     if size.closest is None:
         lost = listing(name for name, power in size.start.power.items() if power is None)
-        return f"No number of animals will do: {size.start.name} cannot estimate {lost or 'it'}."
+        start = quoted(size.start.name)
+        return f"No number of animals will do: {start} cannot estimate {lost or 'it'}."
     animals = size.closest.cost.animals
     return f"{target} is out of reach with the {counted(animals, 'animal')} that the limits allow."
 
@@ -33,10 +34,11 @@ def _answer(size: SampleSize) -> str:
 def sample_size_document(size: SampleSize) -> Document:
     session = size.session
     result = size.design or size.closest or size.start
-    kept = f"The doses and times are those of {size.start.name}."
+    kept = f"The doses and times are those of {quoted(size.start.name)}."
     return [
         _answer(size),
         *power_sentences(session, result),
+        power_assumptions(session, result),
         f"{kept} {counting_sentence(session, result.design)}".strip(),
         *(Caution(str(warning)) for warning in result.warnings),
         *counting_charts(size.power_by_animals, "animals in all", "Power %", size.target_power),

@@ -6,6 +6,7 @@ from poped_tui.formatting import (
     inert,
     measurement_title,
     time_text,
+    times_in_prose,
     times_text,
     with_unit,
 )
@@ -36,7 +37,10 @@ def dose_text(
     if with_schedule and dose.time:
         words.append(f"at {time_text(dose.time, time_unit)}")
     if with_schedule and dose.every:
-        words.append(f"x{dose.count} every {time_text(dose.every, time_unit)}")
+        every = time_text(dose.every, time_unit)
+        if with_units:
+            every = times_in_prose([dose.every], time_unit)
+        words.append(f"x{dose.count} every {every}")
     if with_schedule and dose.steady:
         words.append("at steady state")
     return " ".join(words)
@@ -72,9 +76,12 @@ def treatment_label(session: Session, group: Group) -> str:
 
 
 def named_treatment(session: Session, group: Group) -> str:
-    """Such as `knockout, 10 mg/kg oral`."""
-    parts = (inert(group.name), treatment_label(session, group))
-    return ", ".join(dict.fromkeys(filter(None, parts)))
+    """Such as `knockout, 10 mg/kg oral`. A name that the dose repeats is left out."""
+    name = inert(group.name)
+    treatment = treatment_label(session, group)
+    if not name or name.lower() in {treatment, *(dose.route for dose in group.doses)}:
+        return treatment
+    return f"{name}, {treatment}"
 
 
 def group_title(group: Group, index: int) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from poped_tui.display.changes import (
-    baseline_of,
     cost_change,
     cv_change,
     efficiency_change,
@@ -16,6 +15,7 @@ from poped_tui.display.schedule import schedule_explanation, schedule_rows, sche
 from poped_tui.display.tables import Block, Change, Column, Table
 from poped_tui.formatting import figure, heading, inert, percent, time_text
 from poped_tui.tasks.cost import Cost
+from poped_tui.tasks.recommendation import baseline_of
 from poped_tui.tasks.results import DesignResult, Evaluation, Numbers
 from sessions.schema.tables import Design, Session
 from sessions.translate.rivals import rival_sessions

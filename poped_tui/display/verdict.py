@@ -15,6 +15,7 @@ from sessions.units.names import display_name
 
 STOPPED_EARLY = "Stopped early: the best design so far."
 _PROVEN_BEST = 0.99999
+_TYPICAL_CV = 20
 
 
 def weakest_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
@@ -46,13 +47,6 @@ def counting_sentence(session: Session, design: Design) -> str:
     return f"Includes what is done: {listing(done)}." if done else ""
 
 
-def _rounded_up(percentage: float) -> float:
-    """So that a bound stays true."""
-    if percentage > 10:
-        return math.ceil(percentage)
-    return math.ceil(10 * percentage) / 10
-
-
 def _range_text(optimum: Optimum) -> str:
     """What the search chose among, such as `among 61 times up to 24 h`."""
     session = optimum.session
@@ -79,7 +73,10 @@ def proof_sentence(optimum: Optimum) -> str:
         return f"The best design found {among}; no proof applies."
     if efficiency >= _PROVEN_BEST:
         return f"The best possible {among}."
-    return f"Within {_rounded_up(100 * (1 - efficiency)):g} % of the best possible {among}."
+    # An efficiency is a ratio of variances. Rounding down keeps the bound true.
+    at_best = math.floor(10 * _TYPICAL_CV * math.sqrt(efficiency)) / 10
+    room = f"on average, a CV of {_TYPICAL_CV} % could at best become {at_best:g} %"
+    return f"The best found {among}; {room}."
 
 
 def optimum_document(optimum: Optimum, evaluation: Evaluation) -> Document:

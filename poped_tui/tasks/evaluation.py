@@ -10,17 +10,19 @@ import numpy as np
 from engine.exposure.cached_profiles import CachedProfiles
 from engine.exposure.nca import read_pools
 from engine.exposure.pool_reading import PoolReading
-from engine.precision.assessment import assess, cv_if_doubled
+from engine.precision.assessment import assess, cv_at_guess, cv_if_doubled
 from engine.precision.power import powers
 from engine.runtime.monitor import Monitor
 from engine.study.design import Arms, total_animals
 from poped_tui.advice.design import design_notices, rival_notices
-from poped_tui.advice.limits import breach_notice
+from poped_tui.advice.groups import counted_group_names, group_names
+from poped_tui.advice.limits import breach_notice, overtime_notice
 from poped_tui.advice.power import power_notices
 from poped_tui.advice.sparse_sampling import sparse_sampling_notices
 from poped_tui.advice.trapezoids import poor_trapezoid_notices
 from poped_tui.tasks.cost import cost_of
 from poped_tui.tasks.results import DesignResult, Evaluation, Nca, RivalResult, by_name
+from poped_tui.tasks.timetable import overtime_of
 from sessions.checks.rivals import of_rival
 from sessions.faults import InputError, Key
 from sessions.notices import Notice
@@ -39,11 +41,12 @@ def evaluate_design(session: Session, design: Design, monitor: Monitor) -> Desig
     earlier = earlier_arms(session, design)
     assessment = assess(problem, arms, earlier, monitor)
     readings = read_pools(problem, arms, monitor)
-    warnings = list(design_notices(session, problem, assessment, arms + earlier))
+    groups = counted_group_names(session, design)
+    warnings = list(design_notices(session, problem, assessment, arms + earlier, groups))
     warnings += power_notices(problem, arms + earlier, monitor)
     warnings += sparse_sampling_notices(session, arms + earlier)
     if not design.done:
-        warnings += _practical_notices(session, arms, readings, monitor)
+        warnings += _practical_notices(session, design, arms, readings, monitor)
     names = problem.quantities
     power = powers(problem, assessment.cv, total_animals(arms + earlier), monitor)
     result = DesignResult(
@@ -60,6 +63,8 @@ def evaluate_design(session: Session, design: Design, monitor: Monitor) -> Desig
         power=by_name(power, power.values()),
         nca=tuple(map(Nca.of, readings)),
     )
+    if earlier and not design.done:
+        result = replace(result, cv_alone=by_name(names, cv_at_guess(problem, arms, monitor)))
     if problem.varying:
         by_animals, by_samples = cv_if_doubled(problem, arms, earlier, monitor)
         result = replace(
@@ -72,23 +77,27 @@ def evaluate_design(session: Session, design: Design, monitor: Monitor) -> Desig
 
 
 def _practical_notices(
-    session: Session, arms: Arms, readings: list[PoolReading], monitor: Monitor
+    session: Session, design: Design, arms: Arms, readings: list[PoolReading], monitor: Monitor
 ) -> Iterator[Notice]:
     """Of what can still be changed."""
+    groups = group_names(design)
     profiles = CachedProfiles(problem_of(session), monitor)
     for breach in limits_of(session, arms).breaches(arms, profiles):
-        yield breach_notice(session, breach, name_group=len(arms) > 1)
+        yield breach_notice(session, breach, groups)
+    if overtime := overtime_of(session, design):
+        yield overtime_notice(overtime.actions, overtime.minutes, overtime.earlier_start)
     if session.search.nca_within_pct is None and has_pk_in_focus(session):
-        yield from poor_trapezoid_notices(readings, name_groups=len(arms) > 1)
+        yield from poor_trapezoid_notices(readings, groups)
 
 
 def _with_rivals(
     session: Session, result: DesignResult, arms: Arms, earlier: Arms, monitor: Monitor
 ) -> DesignResult:
+    groups = counted_group_names(session, result.design)
     rivals = []
     for index, (rival, own) in enumerate(zip(session.rivals, rival_sessions(session), strict=True)):
         try:
-            rivals.append(_under_rival(rival.name, own, arms, earlier, monitor))
+            rivals.append(_under_rival(rival.name, own, arms, earlier, groups, monitor))
         except InputError as error:
             key = Key("rivals", index)
             raise InputError(*(of_rival(fault, key) for fault in error.faults)) from None
@@ -105,7 +114,7 @@ def _with_rivals(
 
 @engine_errors_as_faults()
 def _under_rival(
-    name: str, session: Session, arms: Arms, earlier: Arms, monitor: Monitor
+    name: str, session: Session, arms: Arms, earlier: Arms, groups: list[str], monitor: Monitor
 ) -> RivalResult:
     problem = problem_of(session)
     assessment = assess(problem, arms, earlier, monitor)
@@ -116,7 +125,7 @@ def _under_rival(
         log_det=assessment.precision.log_det,
         score=assessment.score,
         focus=problem.focus,
-        warnings=tuple(design_notices(session, problem, assessment, arms + earlier)),
+        warnings=tuple(design_notices(session, problem, assessment, arms + earlier, groups)),
     )
 
 

@@ -14,6 +14,7 @@ from engine.study.design import total_animals
 from poped_tui.tasks.optimization import adopt
 from poped_tui.tasks.results import DesignResult
 from sessions.faults import Argument, InputError
+from sessions.schema.designs import BY_CV
 from sessions.schema.tables import Session
 from sessions.translate.errors import engine_errors_as_faults
 from sessions.translate.plan import counting_plan_of
@@ -84,13 +85,15 @@ def find_fewest(session: Session, cv: float, monitor: Monitor) -> Fewest:
     if len(plan.start) > 1 and animals.reached:
         spread = fewest_animals_spread(problem, plan, cv, monitor.part(0.9, 1)).reached
         if spread:
-            _, best_spread = adopt(session, spread.arms, "best spread", keep_doses=True)
+            _, best_spread = adopt(session, spread.arms, "best spread", BY_CV, keep_doses=True)
     design = None
     closest = None
     if samples.reached:
-        session, design = adopt(session, samples.reached.arms, NAME)
+        session, design = adopt(session, samples.reached.arms, NAME, BY_CV)
     elif samples.by_rising_count:
-        _, closest = adopt(session, min(samples.by_rising_count, key=_largest_cv).arms, "closest")
+        _, closest = adopt(
+            session, min(samples.by_rising_count, key=_largest_cv).arms, "closest", BY_CV
+        )
     return Fewest(
         target_cv=cv,
         samples=samples.reached.count if samples.reached else None,

@@ -15,7 +15,9 @@ from engine.search.errors import NoRoom
 from engine.search.optimize import Outcome, find_best
 from engine.search.plan import Plan
 from engine.study.design import Arms, longest_list
-from poped_tui.advice.search import dosed_vehicle_notices, poor_precision_notice, search_notices
+from poped_tui.advice.doses import dose_notices
+from poped_tui.advice.groups import group_names
+from poped_tui.advice.search import poor_precision_notice, search_notices
 from poped_tui.advice.trapezoids import out_of_reach_notice
 from poped_tui.tasks.evaluation import evaluate_design
 from poped_tui.tasks.remedies import POOR_CV, Remedy, find_remedies
@@ -24,6 +26,7 @@ from poped_tui.tasks.richer_model import blindness_notices
 from sessions.edits.editing import add_design
 from sessions.faults import Argument, InputError
 from sessions.notices import Notice
+from sessions.schema.designs import BY_OPTIMISING
 from sessions.schema.tables import Design, Session
 from sessions.translate.designs import design_from
 from sessions.translate.errors import engine_errors_as_faults
@@ -67,19 +70,27 @@ class Optimum:
         }
 
 
-def found_design(session: Session, arms: Arms, name: str, *, keep_doses: bool = False) -> Design:
+def found_design(
+    session: Session,
+    arms: Arms,
+    name: str,
+    found_by: str = BY_OPTIMISING,
+    *,
+    keep_doses: bool = False,
+) -> Design:
     doses_vary = "doses" in session.search.vary and not keep_doses
     drops_empty = doses_vary and not session.search.keep_dose_order
-    return design_from(start_of(session), arms, name, drop_empty_doses=drops_empty)
+    design = design_from(start_of(session), arms, name, drop_empty_doses=drops_empty)
+    return design.model_copy(update={"found_by": found_by})
 
 
 def adopt(
-    session: Session, arms: Arms, name: str, *, keep_doses: bool = False
+    session: Session, arms: Arms, name: str, found_by: str, *, keep_doses: bool = False
 ) -> tuple[Session, DesignResult]:
     """The session with the arms as a design, unless an earlier search put the very same there."""
-    design = found_design(session, arms, name, keep_doses=keep_doses)
+    design = found_design(session, arms, name, found_by, keep_doses=keep_doses)
     for other in session.planned:
-        if other.name.startswith(name) and other.groups == design.groups:
+        if other.found_by == found_by and other.groups == design.groups:
             return session, evaluate_design(session, other, Monitor(1))
     session = add_design(session, design)
     return session, evaluate_design(session, session.designs[-1], Monitor(1))
@@ -134,8 +145,10 @@ def optimize_session(
         on_best=on_best and (lambda arms: on_best(found_design(session, arms, NAME))),
     )
     stopped = monitor.cancelled
-    extended, result = adopt(session, outcome.arms, NAME)
-    warnings = search_notices(outcome) + dosed_vehicle_notices(start_of(session), result.design)
+    extended, result = adopt(session, outcome.arms, NAME, BY_OPTIMISING)
+    start = start_of(session)
+    warnings = list(dose_notices(session, start, plan.start, outcome.arms))
+    warnings += search_notices(outcome, group_names(start))
     remedies: tuple[Remedy, ...] = ()
     with suppress(Cancelled):
         monitor.check()

@@ -1,16 +1,16 @@
 """Which of a session's designs to run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from poped_tui.tasks import fewest, optimization, sample_size
+from poped_tui.tasks.gains import USUAL_POWER, gains_enough
 from poped_tui.tasks.results import DesignResult, Evaluation
 from sessions.english import suggestion
 from sessions.faults import Argument, InputError
-from sessions.notices import NoticeKind
+from sessions.notices import Notice, NoticeKind
+from sessions.schema.designs import BY_CV, BY_OPTIMISING, BY_POWER
 from sessions.schema.tables import Design, Session
 
-USUAL_POWER = 80
 _LEAST_POWER_SOUGHT = 60  # a design sized for less has outlived the guesses it was sized for
 
 
@@ -23,6 +23,7 @@ class Ground(Enum):
     FEWEST_FOR_A_CV = auto()
     BEST_AT_ITS_COST = auto()
     MOST_PRECISE = auto()
+    PLAN_AS_GOOD = auto()
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,9 @@ class Recommendation:
     ground: Ground
     power_sought: float = USUAL_POWER
     # The planned designs that were passed over at once, as others do not have their fault.
-    blind: tuple[str, ...] = ()  # to something in focus, or in question
-    breaking_limits: tuple[str, ...] = ()
+    blind: tuple[DesignResult, ...] = ()  # to something in focus, or in question
+    breaking_limits: tuple[DesignResult, ...] = ()
+    no_better: DesignResult | None = None  # what a search found, where the plan is as good
 
 
 def design_named(session: Session, name: str) -> Design:
@@ -43,6 +45,15 @@ def design_named(session: Session, name: str) -> Design:
     raise InputError.at(Argument("design"), f"there is no design {name}", remedy)
 
 
+def baseline_of(session: Session, evaluation: Evaluation) -> DesignResult | None:
+    """What the planned designs are compared with: the start of the search, or else the first."""
+    planned = [result for result in evaluation.designs if not result.design.done]
+    for result in planned:
+        if result.name == session.search.start:
+            return result
+    return planned[0] if planned else None
+
+
 def least_power(result: DesignResult) -> float:
     return min((power or 0 for power in result.power.values()), default=0)
 
@@ -51,23 +62,22 @@ def _is_blind(result: DesignResult, evaluation: Evaluation) -> bool:
     return any(result.cv[name] is None for name in (*evaluation.focus, *result.power))
 
 
-def _breaks_a_limit(result: DesignResult) -> bool:
-    return any(warning.kind is NoticeKind.LIMIT_BROKEN for warning in result.warnings)
+def broken_limits(result: DesignResult) -> list[Notice]:
+    return [warning for warning in result.warnings if warning.kind is NoticeKind.LIMIT_BROKEN]
 
 
 def _without(
     results: list[DesignResult], faulty: list[DesignResult]
-) -> tuple[list[DesignResult], tuple[str, ...]]:
-    """Those that are left, and the names of those dropped. A fault that all have drops none."""
+) -> tuple[list[DesignResult], tuple[DesignResult, ...]]:
+    """Those that are left, and those dropped. A fault that all have drops none."""
     if len(faulty) == len(results):
         return results, ()
-    dropped = tuple(result.name for result in faulty)
-    return [result for result in results if result.name not in dropped], dropped
+    dropped = {result.name for result in faulty}
+    return [result for result in results if result.name not in dropped], tuple(faulty)
 
 
 def _latest_found(results: list[DesignResult], *searches: str) -> DesignResult | None:
-    """A design's name is the only record of the search that it came from."""
-    return next((own for own in reversed(results) if own.name.startswith(searches)), None)
+    return next((own for own in reversed(results) if own.design.found_by in searches), None)
 
 
 def _most_precise(results: list[DesignResult], evaluation: Evaluation) -> DesignResult:
@@ -78,7 +88,7 @@ def _most_precise(results: list[DesignResult], evaluation: Evaluation) -> Design
 def _by_power(results: list[DesignResult], evaluation: Evaluation) -> Recommendation:
     """Precision beyond what answers the question is not worth an animal."""
     sought: float = USUAL_POWER
-    sized = _latest_found(results, sample_size.NAME)
+    sized = _latest_found(results, BY_POWER)
     if sized and least_power(sized) >= _LEAST_POWER_SOUGHT:
         sought = least_power(sized)
     enough = [result for result in results if least_power(result) >= sought]
@@ -91,10 +101,10 @@ def _by_power(results: list[DesignResult], evaluation: Evaluation) -> Recommenda
 
 def _by_precision(results: list[DesignResult], evaluation: Evaluation) -> Recommendation:
     """The latest search tells what the user means to spend."""
-    found = _latest_found(results, optimization.NAME, fewest.NAME)
+    found = _latest_found(results, BY_OPTIMISING, BY_CV, BY_POWER)
     if found is None:
         return Recommendation(_most_precise(results, evaluation), Ground.MOST_PRECISE)
-    if found.name.startswith(fewest.NAME) and not found.name.startswith(sample_size.NAME):
+    if found.design.found_by == BY_CV:
         return Recommendation(found, Ground.FEWEST_FOR_A_CV)
     affordable = [
         result
@@ -105,17 +115,31 @@ def _by_precision(results: list[DesignResult], evaluation: Evaluation) -> Recomm
     return Recommendation(_most_precise(affordable, evaluation), ground)
 
 
+def _unless_the_plan_will_do(
+    picked: Recommendation, plan: DesignResult, results: list[DesignResult], focus: tuple[str, ...]
+) -> Recommendation:
+    """A lab does not change its routine for a gain that it would never notice."""
+    challengers = results if picked.result is plan else [picked.result]
+    found = _latest_found([own for own in challengers if own is not plan], BY_OPTIMISING)
+    if found is None or gains_enough(plan, found, focus):
+        return picked
+    return Recommendation(plan, Ground.PLAN_AS_GOOD, no_better=found)
+
+
 def recommend(session: Session, evaluation: Evaluation) -> Recommendation | None:
     """None if every design is done."""
     results = [result for result in evaluation.designs if not result.design.done]
     if not results:
         return None
     results, blind = _without(results, [own for own in results if _is_blind(own, evaluation)])
-    results, breaking = _without(results, list(filter(_breaks_a_limit, results)))
+    results, breaking = _without(results, list(filter(broken_limits, results)))
     if len(results) == 1:
         picked = Recommendation(results[0], Ground.ONLY_ONE)
     elif session.goal.detect:
         picked = _by_power(results, evaluation)
     else:
         picked = _by_precision(results, evaluation)
-    return Recommendation(picked.result, picked.ground, picked.power_sought, blind, breaking)
+    plan = baseline_of(session, evaluation)
+    if plan and not broken_limits(plan) and not _is_blind(plan, evaluation):
+        picked = _unless_the_plan_will_do(picked, plan, results, evaluation.focus)
+    return replace(picked, blind=blind, breaking_limits=breaking)

@@ -95,6 +95,7 @@ class DesignResult:
     nca: tuple[Nca, ...] = ()
     rivals: tuple[RivalResult, ...] = ()
     shared_score: float | None = None  # with rivals: the mean of score/k over all the models
+    cv_alone: Numbers = field(default_factory=dict)  # without the experiments done, if any are
 
     @property
     def name(self) -> str:

@@ -12,6 +12,7 @@ from engine.study.problem import Problem
 from poped_tui.formatting import percent
 from poped_tui.tasks.remedies import POOR_CV
 from sessions.edits.rivals import with_one_more_phase
+from sessions.faults import Key
 from sessions.notices import Notice, NoticeKind
 from sessions.schema.memo import once_per_session
 from sessions.schema.tables import Goal, Session
@@ -74,7 +75,7 @@ def blindness_notices(
         return []
     outcome = "could not be estimated" if np.isnan(now) else f"would have a CV of {percent(now)} %"
     text = (
-        f"If the drug has one more phase, {display_name(session, name)} {outcome}; the start "
-        f"design would give {percent(before)} %. Add rival models for a design that serves both."
+        f"If the PK has one more phase, {display_name(session, name)} {outcome}. The start design "
+        f"would give {percent(before)} %. For times that suit either model, search with "
     )
-    return [Notice(NoticeKind.BLIND_TO_RICHER_MODEL, text)]
+    return [Notice(NoticeKind.BLIND_TO_RICHER_MODEL, (text, Key("rivals"), "."))]

@@ -12,6 +12,7 @@ from poped_tui.tasks.fewest import Curve, curve_of
 from poped_tui.tasks.optimization import adopt
 from poped_tui.tasks.results import DesignResult
 from sessions.faults import Argument, InputError, Key
+from sessions.schema.designs import BY_POWER
 from sessions.schema.tables import Session
 from sessions.translate.designs import arms_of
 from sessions.translate.errors import engine_errors_as_faults
@@ -78,8 +79,8 @@ def find_sample_size(session: Session, power: float, monitor: Monitor) -> Sample
     design = None
     closest = None
     if trials.reached:
-        session, design = adopt(session, trials.reached.arms, NAME, keep_doses=True)
+        session, design = adopt(session, trials.reached.arms, NAME, BY_POWER, keep_doses=True)
     elif known := [trial for trial in trials.by_rising_count if not math.isnan(trial.figure)]:
         best = max(known, key=lambda trial: trial.figure)
-        _, closest = adopt(session, best.arms, "closest", keep_doses=True)
+        _, closest = adopt(session, best.arms, "closest", BY_POWER, keep_doses=True)
     return SampleSize(power, design, closest, start, curve_of(trials), session)

@@ -15,12 +15,13 @@ _LONGEST_COPIED_NAME = 150  # leaves room for " copy" and a number
 
 @edit
 def copy_design(data: Data, design: int) -> None:
-    """The copy comes last, and is not done."""
+    """The copy comes last, is not done, and is the user's own."""
     designs = data["designs"]
     original = designs[design]
     wanted = f"{original['name'][:_LONGEST_COPIED_NAME]} copy"
     name = unused_name(wanted, (other["name"] for other in designs))
     designs.append(copy.deepcopy(original) | {"name": name, "done": False})
+    designs[-1].pop("found_by", None)
 
 
 @edit

@@ -129,11 +129,11 @@ def test_a_typed_design_is_flagged_for_each_limit_it_breaks():
     animal = MOUSE | {"sample_ul": 30}
     result = first_result(session_with(UNITS | {"search": search, "animal": animal}))
     for words in (
-        "0.5 1 h (min_gap)",
-        "24 h (keep)",
-        "4 h (blocked)",
-        "12 h (working_hours)",
-        "8 h (search.times)",
+        "0.5 1 h. Change the design, or search.min_gap",
+        "24 h. Change the design, or search.keep",
+        "4 h. Change the design, or search.blocked",
+        "12 h. Change the design, or search.working_hours",
+        "8 h. Change the design, or search.times",
         "30 mg",
         "1.75 mg/L",
         "15.4 %",

@@ -80,16 +80,16 @@ def test_a_cv_changes_when_its_figure_does_by_enough(before, after, change):
 @pytest.mark.parametrize(
     ("new", "cost"),
     [
-        (group(), "as many samples and mice as old"),
-        (group(TIMES[:4]), "6 fewer samples than old"),
-        (group(animals=4), "6 more samples and 1 more mouse than old"),
-        (group(TIMES[:3], animals=6), "as many samples as old, from 3 more mice"),
-        (group(TIMES[:2], sampling="terminal"), "12 fewer samples and 3 more mice than old"),
+        (group(), 'as many samples and mice as "old"'),
+        (group(TIMES[:4]), '6 fewer samples than "old"'),
+        (group(animals=4), '6 more samples and 1 more mouse than "old"'),
+        (group(TIMES[:3], animals=6), 'as many samples as "old", from 3 more mice'),
+        (group(TIMES[:2], sampling="terminal"), '12 fewer samples and 3 more mice than "old"'),
     ],
 )
 def test_the_answer_opens_with_samples_and_animals(new, cost):
     session = study(design("old"), design("new", new))
-    assert answer_for_the_last(session).startswith(f"new takes {cost}. ")
+    assert answer_for_the_last(session).startswith(f'"new" takes {cost}. ')
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_a_loss_outside_the_focus_is_not_hidden():
     cvs = [{"CL": 10, "V1": 20}, {"CL": 5, "V1": 40}]
     session = study(design("old"), design("new"))
     said = answer_for_the_last(session, cvs, focus=("CL",), is_focused=True)
-    assert said.endswith("for CL (CV 10 to 5.0 %); outside the focus it is worse for V1.")
+    assert said.endswith("for CL (CV 10 to 5.0 %); of the rest, it is worse for V1.")
 
 
 def test_a_gain_that_shows_only_for_other_guesses_is_told():
@@ -131,7 +131,7 @@ def test_a_gain_that_shows_only_for_other_guesses_is_told():
 def test_a_single_design_is_described():
     session = study(design("only"))
     assert answer_for_the_last(session, [{"CL": 12, "V1": 4}]) == (
-        "only takes 18 samples from 3 mice. Its CVs run from 4.0 % (V1) to 12 % (CL)."
+        '"only" takes 18 samples from 3 mice. Its CVs run from 4.0 % (V1) to 12 % (CL).'
     )
     one_sample = study(design("only", group([1])))
     assert answer_for_the_last(one_sample).endswith("It cannot estimate CL and V1.")
@@ -140,13 +140,13 @@ def test_a_single_design_is_described():
 def test_designs_are_compared_with_the_start_of_the_search():
     session = study(design("a"), design("b", group(animals=4)), search={"start": "b"})
     start, other = answers(session, poped_tui.evaluate(session))
-    assert start.startswith("b takes 24 samples from 4 mice.")
-    assert other.startswith("a takes 6 fewer samples and 1 fewer mouse than b.")
+    assert start.startswith('"b" takes 24 samples from 4 mice.')
+    assert other.startswith('"a" takes 6 fewer samples and 1 fewer mouse than "b".')
 
 
 def test_a_design_that_is_done_is_not_compared():
     session = study(design("plan"), design("pilot", group(animals=1), done=True))
-    assert answer_for_the_last(session).startswith("pilot is done: 6 samples from 1 mouse, which")
+    assert answer_for_the_last(session).startswith('"pilot" is done: 6 samples from 1 mouse, which')
     tab = precision_tab(session, poped_tui.evaluate(session))
     assert not any(column.has_changes for column in tab.table.columns)
 

@@ -6,6 +6,8 @@ import pytest
 
 import poped_tui
 from poped_tui.tasks.recommendation import Ground, recommend
+from sessions.edits.designs import rename_design
+from sessions.edits.editing import edited
 from tests.support import dose, session_with
 
 TIMES = [0.25, 1, 4, 8]
@@ -52,7 +54,7 @@ def test_a_search_says_what_may_be_spent():
 
 
 def test_a_found_design_gives_way_to_a_better_one_that_costs_no_more():
-    designs = [design("mine", 3), design("optimised", 3, [6, 7, 8, 9])]
+    designs = [design("mine", 3), design("optimised", 3, [6, 7, 8, 9], found_by="optimize")]
     assert recommended(session_with({"designs": designs})).result.name == "mine"
 
 
@@ -61,7 +63,8 @@ def test_a_design_that_is_blind_or_breaks_a_limit_is_passed_over():
     session = session_with({"designs": designs, "search.animals": 6})
     text = report_of(session)
     assert "Recommended design: modest" in text
-    assert "estimated from blind. A limit is broken by large." in text
+    assert '"modest" is the only design left.' in text
+    assert 'estimated from "blind". "large" breaks a limit. The design uses 9 animals' in text
 
 
 @pytest.mark.parametrize("power", [70, 80, 95])
@@ -118,3 +121,34 @@ def test_designs_that_are_done_are_not_recommended():
 def test_the_fewest_samples_for_a_cv_win_over_more_precision():
     found = poped_tui.fewest(session_with(), cv=20)
     assert recommended(found.session).result.name == "fewest"
+
+
+def against_the_plan(found, **changes):
+    """The plan has 20 animals, and a CV falls with the root of their number."""
+    designs = [design("mine", 20), found | {"found_by": "optimize"}]
+    return session_with({"designs": designs, "search.start": "mine", **changes})
+
+
+@pytest.mark.parametrize(
+    ("animals", "name"), [(20, "mine"), (23, "mine"), (40, "new"), (19, "new")]
+)
+def test_the_plan_stays_unless_a_search_gains_precision_or_saves_animals(animals, name):
+    assert recommended(against_the_plan(design("new", animals))).result.name == name
+
+
+def test_a_plan_that_stays_leads_the_report_and_is_on_the_bench_sheet():
+    text = report_of(against_the_plan(design("new", 21)))
+    assert 'Keep your plan: it is already about as good as "new".' in text
+    assert "Bench sheet: mine" in text
+
+
+def test_a_plan_that_breaks_a_limit_does_not_stay():
+    session = against_the_plan(design("new", 20, [0.25, 1, 4, 7]), **{"search.blocked": [[7, 9]]})
+    assert recommended(session).result.name == "new"
+
+
+def test_a_name_changes_no_recommendation():
+    named_like_a_search = session_with({"designs": [design("a", 6), design("fewest", 2)]})
+    assert recommended(named_like_a_search).result.name == "a"
+    found = poped_tui.fewest(session_with(), cv=20).session
+    assert recommended(edited(found, rename_design(1, "lean"))).result.name == "lean"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from engine.runtime.monitor import Monitor
 from poped_tui.app.actions.action import Action, on, where
 from poped_tui.app.actions.files import export
+from poped_tui.app.forms.complaints import name_key
 from poped_tui.app.services.store import Store
 from poped_tui.app.state.dialogs import WIDEST_READER, Option, Render, Size
 from poped_tui.app.state.steps import Step
@@ -41,10 +42,12 @@ def _details(study: Study, monitor: Monitor) -> "Document":
     from poped_tui.display.document import Caution
     from poped_tui.tasks.evaluation import evaluate_session
 
-    document = evaluation_document(study.session, evaluate_session(study.session, monitor))
+    evaluation = evaluate_session(study.session, monitor)
+    document = evaluation_document(study.session, evaluation, name_key)
     if study.finding:
         verdict = f"{study.design.name}: {study.finding.verdict}"
-        return [verdict, *map(Caution, study.finding.warnings), *document]
+        cautions = (Caution(warning.naming(name_key)) for warning in study.finding.warnings)
+        return [verdict, *cautions, *document]
     return document
 
 

@@ -20,7 +20,7 @@ from poped_tui.display.study_words import design_in_brief
 from sessions.edits.editing import add_design
 from sessions.edits.rivals import add_natural_rivals, remove_rivals
 from sessions.english import listing
-from sessions.notices import Notice
+from sessions.notices import Notice, NoticeKind
 from sessions.schema.tables import Design, Session
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class _Found(NamedTuple):
     verdict: str = ""
     warnings: tuple[Notice, ...] = ()
     offer: Offer | None = None
+    plan_to_keep: str | None = None  # its name, if what was found gains too little
 
 
 class _Counted(NamedTuple):
@@ -67,7 +68,18 @@ def _optimum(session: Session, seconds: float, best: list[Design], monitor: Moni
     if optimum.remedies:
         remedy = optimum.remedies[0]
         offer = Offer(remedy.sentence, searched=optimum.session, changed=remedy.session)
-    return _Found(optimum.session, found.name, verdict, optimum.search_warnings, offer)
+    warnings = optimum.search_warnings
+    is_poor = any(warning.kind is NoticeKind.POOR_PRECISION for warning in warnings)
+    plan = None if is_poor else _plan_to_keep(optimum.session)  # the advice must stay in view
+    return _Found(optimum.session, found.name, verdict, warnings, offer, plan)
+
+
+def _plan_to_keep(session: Session) -> str | None:
+    from poped_tui.tasks.evaluation import evaluate_session
+    from poped_tui.tasks.recommendation import recommend
+
+    recommendation = recommend(session, evaluate_session(session, Monitor(1)))
+    return recommendation.result.name if recommendation and recommendation.no_better else None
 
 
 def _stopped_early(session: Session, best: Design) -> _Found:
@@ -85,6 +97,8 @@ def _show(store: Store, found: _Found) -> None:
         basis = basis_of(found.session, study.design)
         finding = Finding(found.name, basis, found.verdict, found.warnings, found.offer)
         study = replace(study, findings=(*study.findings, finding))
+    if found.plan_to_keep:
+        study = study.selecting(names.index(found.plan_to_keep))
     store.study = study
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from engine.runtime.monitor import COMPILING
+from poped_tui.app.forms.complaints import name_key
 from poped_tui.app.panes import Pane, Text
 from poped_tui.app.screens.layout import Claim
 from poped_tui.app.state.app_state import State
@@ -110,7 +111,7 @@ def warning_claims(state: State, width: int) -> list[Claim]:
         warnings = [own for own in warnings if own.kind is not NoticeKind.POOR_PRECISION]
     least = max(len(lines), 1)
     for warning in warnings:
-        lines += paragraph(warning, width, "caution", prefix=" ! ")
+        lines += paragraph(warning.naming(name_key), width, "caution", prefix=" ! ")
     if not lines:
         return []
     note = []

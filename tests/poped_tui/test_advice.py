@@ -1,0 +1,124 @@
+"""Designs that a lab would run, and what is said where one would not."""
+
+import pytest
+
+import poped_tui
+from poped_tui.display.answer import answers
+from poped_tui.display.power import power_assumptions
+from sessions.edits import search
+from sessions.edits.editing import edited
+from sessions.edits.study_kinds import study_of_kind
+from sessions.faults import InputError, Key
+from sessions.notices import NoticeKind
+from tests.support import dose, session_with
+
+TIMES = [0.25, 1, 4, 8]
+
+
+def group(name, amount, times=TIMES, animals=4):
+    return {"name": name, "animals": animals, "doses": [dose(amount, "oral")], "times": times}
+
+
+def dose_search(**settings):
+    """With a constant error, more is better in every group."""
+    return session_with(
+        {
+            "measure.pk": {"error_abs": 0.1},
+            "designs.0.groups": [group("low", 3), group("high", 10)],
+            "search": {"vary": ["doses"], "doses": [1, 3, 10, 30], **settings},
+        }
+    )
+
+
+def amounts(optimum):
+    return [own.doses[0].amount for own in optimum.design.design.groups]
+
+
+def warnings_of(result):
+    return {warning.kind: warning for warning in result.warnings}
+
+
+def test_merged_doses_and_a_dose_above_the_plan_are_pointed_out():
+    warnings = warnings_of(poped_tui.optimize(dose_search()).design)
+    merged = warnings[NoticeKind.DOSES_OUT_OF_ORDER]
+    assert merged.startswith("Group low now gets as much as group high.")
+    assert "turn on THE FIELD and" in merged.naming(lambda key: "THE FIELD")
+    assert "above your planned top dose of 10" in warnings[NoticeKind.DOSE_ABOVE_PLAN]
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "weighted-random"])
+def test_every_algorithm_keeps_the_order(algorithm):
+    optimum = poped_tui.optimize(dose_search(keep_dose_order=True, algorithm=algorithm))
+    assert amounts(optimum) == [10, 30]
+    assert NoticeKind.DOSES_OUT_OF_ORDER not in warnings_of(optimum.design)
+
+
+def test_too_few_amounts_for_the_order_are_refused():
+    with pytest.raises(InputError) as raised:
+        poped_tui.optimize(dose_search(keep_dose_order=True, doses=[0, 5]))
+    assert raised.value.faults[0].place == Key("search", "doses")
+
+
+def test_turning_on_doses_and_group_sizes_brings_safe_limits():
+    session = session_with({"designs.0.groups": [group("low", 3), group("high", 10)]})
+    limits = edited(session, search.set_vary(["doses", "animals"])).search
+    assert limits.keep_dose_order
+    assert limits.least_animals == 3
+    assert 3 in limits.doses
+    assert max(limits.doses) == 10
+
+
+def test_the_remedy_for_too_few_terminal_animals_can_be_followed():
+    session = edited(study_of_kind("terminal-pkpd", "mouse"), search.set_most_animals(40))
+    with pytest.raises(InputError) as raised:
+        poped_tui.optimize(session)
+    assert "4 groups x 4 times x 3 = 48 animals" in str(raised.value)
+    assert "set search.samples to 3" in str(raised.value)
+    assert poped_tui.optimize(edited(session, search.set_samples(3))).design.cost.animals == 36
+
+
+def test_a_sample_below_the_loq_has_its_group_and_an_alternative():
+    groups = [group("early", 10), group("late", 10, [1, 4, 200])]
+    session = session_with({"designs.0.groups": groups, "measure.pk.loq": 0.001})
+    warning = warnings_of(poped_tui.evaluate(session).designs[0])[NoticeKind.BELOW_LOQ]
+    assert "group late at 200" in warning
+    assert "nearer 4" in warning
+
+
+def test_work_past_closing_time_is_pointed_out():
+    late = {"search.first_dose_at": "08:00", "search.working_hours": ["08:00", "16:00"]}
+    session = session_with({"units.time": "h", "search.stagger_min": 5, **late})
+    warning = warnings_of(poped_tui.evaluate(session).designs[0])[NoticeKind.OVERTIME]
+    assert warning.startswith("The work runs 10 min past closing time.")
+
+
+def test_a_headline_gives_the_loss_by_nca():
+    dense = {"name": "dense", "groups": [group("a", 10, [0.25, 0.5, 1, 1.5, 2, 3, 4, 8, 12])]}
+    sparse = {"name": "sparse", "groups": [group("a", 10, [0.25, 6, 12])]}
+    session = session_with({"designs": [dense, sparse]})
+    assert "by NCA is further off" in answers(session, poped_tui.evaluate(session))[1]
+
+
+def test_a_headline_gives_the_cvs_without_the_pilot():
+    planned = {"name": "next", "groups": [group("a", 10)]}
+    alone = poped_tui.evaluate(session_with({"designs": [planned]})).designs[0]
+    session = session_with({"designs": [planned | {"name": "pilot", "done": True}, planned]})
+    evaluation = poped_tui.evaluate(session)
+    assert evaluation.designs[1].cv_alone == pytest.approx(alone.cv)
+    assert 'Without the data of "pilot"' in answers(session, evaluation)[0]
+
+
+def test_a_power_states_its_assumptions():
+    knockout = group("knockout", 10) | {"differs": {"CL": "CL*ratio"}}
+    session = session_with(
+        {
+            "parameters.CL": {"value": 1, "variability_pct": 30},
+            "parameters.ratio": 0.6,
+            "goal.detect": {"ratio": 1},
+            "designs.0.groups": [group("wild type", 10), knockout],
+        }
+    )
+    assert power_assumptions(session, poped_tui.evaluate(session).designs[0]) == (
+        "The power assumes that clearance is 40 % lower, and that animals differ by 30 % in CL. "
+        "The test is two-sided, at p < 0.05."
+    )
