@@ -10,6 +10,7 @@ _LABELS = {
         "times": "Possible times",
         "until": "the latest time",
         "doses": "Possible doses",
+        "keep_dose_order": "keep their order (Doses of the groups)",
         "durations": "the possible infusion lengths",
         "animals": "the most animals in all",
         "least_animals": "the least in a group",

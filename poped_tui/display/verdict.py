@@ -15,6 +15,7 @@ from sessions.units.names import display_name
 
 STOPPED_EARLY = "Stopped early: the best design so far."
 _PROVEN_BEST = 0.99999
+_NEARLY_BEST = 0.98  # the CVs could shrink by a hundredth
 _TYPICAL_CV = 20
 
 
@@ -73,6 +74,8 @@ def proof_sentence(optimum: Optimum) -> str:
         return f"The best design found {among}; no proof applies."
     if efficiency >= _PROVEN_BEST:
         return f"The best possible {among}."
+    if efficiency >= _NEARLY_BEST:
+        return f"Practically the best possible {among}."
     # An efficiency is a ratio of variances. Rounding down keeps the bound true.
     at_best = math.floor(10 * _TYPICAL_CV * math.sqrt(efficiency)) / 10
     room = f"on average, a CV of {_TYPICAL_CV} % could at best become {at_best:g} %"

@@ -94,7 +94,8 @@ def test_changes_are_marked_except_in_a_spreadsheet():
     for ending in ("md", "html", "csv"):
         poped_tui.report(poped_tui.load("s.toml"), f"r.{ending}")
         texts[ending] = Path(f"r.{ending}").read_text("utf-8-sig")
-    assert all("18 fewer samples than standard" in text for text in texts.values())
+    assert all("18 fewer samples than " in text for text in texts.values())
+    assert '18 fewer samples than "standard"' in texts["md"]
     assert "| 30↓ |" in texts["md"]
     assert '<td class="number better">30<span class="arrow">↓</span>' in texts["html"]
     assert '"optimised","6","30"' in texts["csv"]

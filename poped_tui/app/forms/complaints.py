@@ -17,6 +17,7 @@ _WORDS_FOR_KEYS = {
     Key("search", "first_dose_at"): "it in the next field",
     Key("search", "first_dose_on"): "the day of the first dose",
     Key("goal", "detect"): "Show a difference, in Guesses",
+    Key("rivals"): "the key w in Results",
     Key("pd", "link"): "delayed",
 }
 

@@ -94,7 +94,7 @@ async def test_infusion_lengths_are_offered_only_with_an_infusion():
         await user.press("space")
         await user.go_to("Possible lengths")
         await user.type("15min 2", "ctrl+r")
-        assert user.study.design.groups[0].doses[0].duration in (0.25, 2)
+        assert user.session.designs[-1].groups[0].doses[0].duration in (0.25, 2)
 
 
 async def test_doses_times_and_days_are_typed_as_in_a_protocol():
@@ -132,3 +132,10 @@ async def test_one_key_asks_what_if_the_model_is_wrong(keys):
         assert "[Rival" in await user.look()
         await user.press(keys)
         assert not user.session.rivals
+
+
+async def test_a_plan_that_is_as_good_stays_selected_after_the_search():
+    async with using("mouse-knockout") as user:
+        await user.press("ctrl+r")
+        assert "Keep your plan" in await user.look()
+        assert user.study.design.name == "planned"
