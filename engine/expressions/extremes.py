@@ -36,6 +36,7 @@ _LEAST_FLOAT = number(math.ulp(0.0))
 _MOST_FLOAT = number(sys.float_info.max)
 _HUGE = number(1e150)  # the product of two smaller numbers is still a float
 _ORDINARY_EXPONENT = number(50)
+_LEAST_EXPONENT = number(-745)  # of any float
 _EXPONENT_OF_ZERO = number(-1e300)
 
 
@@ -85,7 +86,9 @@ def _if_infinite(value: Node, then: Node, otherwise: Node) -> Node:
 
 
 def _exp(value: Node) -> Node:
-    return apply("exp", value)
+    """The C library takes five times as long over a result that underflows."""
+    in_range = choose(value, _LEAST_EXPONENT, ZERO, value)
+    return choose(value, _LEAST_EXPONENT, ZERO, apply("exp", in_range))
 
 
 class _Wide(NamedTuple):

@@ -29,6 +29,7 @@ from engine.study.design import Regimen
 
 _LOOSEST_FOR_HIGH_ORDER = 1e-5
 _SAMPLES_PER_EVENT = 20
+_LEAST_MAGNIFIED = 1e-40  # on a log scale, no value is too small to matter
 
 
 def _possible(thresholds: list[Threshold]) -> list[Threshold]:
@@ -64,12 +65,14 @@ class OdeSolver:
         self._estimated_columns = np.array([parameters.index(name) for name in estimated], np.int64)
         self._blocks = 1 + len(estimated)
         self._timed = "t" in names_in(*system.rates)
-        self._floors = np.array(floors)
+        trees = Sensitivities(system, parameters, estimated)
+        self._readouts = len(floors)
+        self._floors = np.append(floors, np.full(len(trees.magnified), _LEAST_MAGNIFIED))
         self._thresholds = _possible(thresholds_of(system.rates, {*system.states, "t"}))
         self._always_switches = any(own.steepness.value > 0 for own in self._thresholds)
         self._durations = in_blocks(list(system.durations.values()), estimated)
         self._initials = in_blocks(system.initials, estimated)
-        self._code = MachineCode(Sensitivities(system, parameters, estimated), self._thresholds)
+        self._code = MachineCode(trees, self._thresholds)
 
     def with_tolerance(self, tolerance: float) -> "OdeSolver":
         """It shares the machine code."""
@@ -143,7 +146,7 @@ class OdeSolver:
 
         def advance(chosen: Ints, starts: Floats) -> Interval:
             own = sets.of(chosen)._replace(starts=self._like_y(starts))
-            out = np.zeros((len(starts), len(self._floors), self._blocks, 1))
+            out = np.zeros((len(starts), self._readouts, self._blocks, 1))
             outcomes = self._run(own, events, end, out, stop)
             return Interval(
                 ends=outcomes.ends.mT[:, : self._blocks],

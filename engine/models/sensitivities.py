@@ -96,7 +96,15 @@ class Sensitivities:
 
     @cached_property
     def readouts(self) -> list[Node]:
-        return self.as_rows(readouts_of(self._system))
+        return self.as_rows([*readouts_of(self._system), *self.magnified])
+
+    @cached_property
+    def magnified(self) -> list[Node]:
+        """What a readout divides by or takes the logarithm of: its tail must be accurate too."""
+        readouts = readouts_of(self._system)
+        varying = containing(readouts, lambda node: node.name in self._system.states)
+        parts = (node.operands[-1] for node in walk(readouts) if node.kind in ("log", "divide"))
+        return [part for part in dict.fromkeys(parts) if part in varying]
 
     @cached_property
     def tangent(self) -> list[Node]:

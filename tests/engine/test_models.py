@@ -149,6 +149,15 @@ def test_relative_accuracy_deep_in_the_tail():
     assert values[PK] == pytest.approx(np.exp(-times / 4), rel=1e-4, abs=0)
 
 
+def test_a_tail_that_a_logarithm_or_a_ratio_magnifies():
+    states = {"X": {"rate": "-k*X", "initial": 1e6}, "Y": {"rate": "-1.1*k*Y", "initial": 1e6}}
+    times = np.array([4, 9, 14.0])
+    in_logs = predictions(with_effect("log(X)", {"k": 5}, {"states": states}), times)
+    as_ratio = predictions(with_effect("Y/X", {"k": 5}, {"states": states}), times)
+    assert in_logs.effects[PD, -1] == pytest.approx(-5 * times, rel=1e-5)
+    assert as_ratio.values[PD] == pytest.approx(np.exp(-0.5 * times), rel=1e-4)
+
+
 @pytest.mark.parametrize("speed", [1e3, 1e6, 1e9])
 def test_very_stiff_binding_sits_at_equilibrium(speed):
     session = case("model-receptor", {"parameters.kon": 4 * speed, "parameters.koff": speed})
