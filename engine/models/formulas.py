@@ -4,7 +4,7 @@ from engine.arrays import Floats
 from engine.errors import Failure
 from engine.expressions.evaluation import evaluate
 from engine.models.latest_dose import latest_dose
-from engine.models.sensitivities import in_blocks, readouts_of
+from engine.models.sensitivities import in_blocks, readout_trees
 from engine.models.system import System
 from engine.study.design import Regimen
 
@@ -16,7 +16,7 @@ class FormulaSolver:
         self, system: System, parameters: tuple[str, ...], estimated: tuple[str, ...]
     ) -> None:
         self._parameters = parameters
-        self._trees = in_blocks(readouts_of(system), estimated)
+        self._trees = in_blocks(readout_trees(system), estimated)
 
     def solve(
         self, thetas: Floats, doses: Regimen, times: Floats, out: Floats, stop: bytearray

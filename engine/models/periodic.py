@@ -68,7 +68,7 @@ def find_steady_states(
 
         scale = sizes + sizes[:, :1] * units[active, :, None]
         change = (np.abs(step) / np.where(scale > 0, scale, 1)).max(axis=1)
-        found.y[active] = y + step * _share_above_zero(y, interval.ends, step, sizes)[:, None, None]
+        found.y[active] = _above_zero(y + residuals, step - residuals, sizes[:, 0])
         found.restless[active] = change.argmax(axis=1)
         largest = change.max(axis=1)
         is_closing_in = largest < np.minimum(_SHORT_MOVE, last_change[active] / 2)
@@ -106,9 +106,9 @@ def _step(jacobians: Floats, residuals: Floats, sizes: Floats, wanted_stride: fl
     return np.linalg.solve(matrices, (residuals / sizes).mT).mT * sizes
 
 
-def _share_above_zero(y: Floats, ends: Floats, step: Floats, sizes: Floats) -> Floats:
-    """How much of the step each set can take, if no positive state is to go below zero."""
-    states = y[:, 0]
-    overshoots = (states > 0) & (ends[:, 0] > 0) & (states + step[:, 0] < -_PROBE * sizes[:, 0])
-    shares = np.divide(0.9 * states, -step[:, 0], out=np.ones_like(states), where=overshoots)
-    return shares.min(axis=1)
+def _above_zero(ends: Floats, onward: Floats, sizes: Floats) -> Floats:
+    """Go on from where the interval ended, but not so far that a positive state turns negative."""
+    states = ends[:, 0]
+    overshoots = (states > 0) & (states + onward[:, 0] < -_PROBE * sizes)
+    shares = np.divide(0.9 * states, -onward[:, 0], out=np.ones_like(states), where=overshoots)
+    return ends + shares.min(axis=1)[:, None, None] * onward

@@ -38,7 +38,7 @@ def in_blocks(trees: list[Node], estimated: tuple[str, ...]) -> list[Node]:
     return [tree for block in blocks for tree in block]
 
 
-def readouts_of(system: System) -> list[Node]:
+def readout_trees(system: System) -> list[Node]:
     filled_in = {CONCENTRATION: system.concentration}
     return [substitute(tree, filled_in) for tree in system.readouts.values()]
 
@@ -96,12 +96,12 @@ class Sensitivities:
 
     @cached_property
     def readouts(self) -> list[Node]:
-        return self.as_rows([*readouts_of(self._system), *self.magnified])
+        return self.as_rows([*readout_trees(self._system), *self.magnified])
 
     @cached_property
     def magnified(self) -> list[Node]:
         """What a readout divides by or takes the logarithm of: its tail must be accurate too."""
-        readouts = readouts_of(self._system)
+        readouts = readout_trees(self._system)
         varying = containing(readouts, lambda node: node.name in self._system.states)
         parts = (node.operands[-1] for node in walk(readouts) if node.kind in ("log", "divide"))
         return [part for part in dict.fromkeys(parts) if part in varying]

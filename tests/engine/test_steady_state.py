@@ -147,3 +147,15 @@ def test_a_slow_fall_to_a_low_level_does_not_overshoot_zero():
     """X falls at a constant rate for many intervals, and has no meaning below zero."""
     states = {"states.X": {"rate": "0.004*C - 0.1*X^0.5/(0.1 + X^0.5)", "initial": 10}}
     assert_as_after_many_doses(pd_changes("custom", {}) | {"pd.effect": "X"} | states)
+
+
+def test_a_fast_target_that_the_dose_suppresses_does_not_stall_the_search_near_zero():
+    changes = {
+        "parameters": {"CL": 0.03, "V1": 4, "kdeg": 5, "kon": 500},
+        "states.R": {"rate": "kdeg*(1 - R) - kon*C*R", "initial": 1},
+        DOSES: [dose(10, every=EVERY, count=1, steady=True)],
+    }
+    found = predictions(with_effect("R", {}, changes), [0])
+    trough = 2.5 / np.expm1(0.03)
+    assert found.values[PK] == pytest.approx([trough], rel=1e-6)
+    assert found.values[PD] == pytest.approx([5 / (5 + 500 * trough)], rel=1e-5)

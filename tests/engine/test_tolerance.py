@@ -8,7 +8,7 @@ from sessions.edits.editing import edited
 from sessions.edits.model import open_as_equations
 from sessions.translate.designs import arms_of
 from sessions.translate.problem import problem_of
-from tests.support import session_with
+from tests.support import dose, session_with
 
 TIMES = np.array([0.1, 0.5, 2, 8, 24])
 
@@ -47,3 +47,12 @@ def test_a_singular_design_gets_the_full_tolerance(root):
 def test_units_do_not_change_the_tolerance():
     root = np.array([[1, 0], [1, 3e-4]])
     assert loose_tolerance(root * [[1e9], [1e-9]]) == loose_tolerance(root) == 1e-6
+
+
+def test_a_slow_steady_state_does_not_add_up_the_errors_of_a_loose_tolerance():
+    steady = [dose(10, "oral", every=12, count=2, steady=True)]
+    library = session_with({"parameters.CL": 1e-4, "designs.0.groups.0.doses": steady})
+    integrated = edited(library, open_as_equations("pk"))
+    assert gradients(integrated, 1e-4) == pytest.approx(
+        gradients(library, 1e-4), rel=1e-3, abs=1e-3
+    )
