@@ -8,6 +8,9 @@ from rich.cells import cell_len, set_cell_size
 
 from poped_tui.formatting import inert
 
+# A title that must be shortened can do without them.
+SMALL_WORDS = ("a", "an", "and", "at", "for", "in", "is", "of", "on", "the", "to", "with")
+
 
 class Click(NamedTuple):
     """What a click asks for: an action by its id, and the field, row or tab that it is about."""

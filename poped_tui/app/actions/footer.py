@@ -14,7 +14,7 @@ _ON_STEP = {
     Step.GUESSES: "next-step how-few search from-summary more save back",
     Step.STUDY: "next-step search add-group more back move-samples",
     Step.SEARCH: "next-choice search how-few next-step more back save",
-    Step.RESULTS: "take-offer search next-tab bench export save back next-design rivals",
+    Step.RESULTS: "take-offer search next-tab bench export back save next-design rivals",
 }
 _MOST_HINTS = 7
 _MOVING = "sample-later next-sample add-sample delete-sample stop-moving"

@@ -15,6 +15,8 @@ from poped_tui.app.services.store import Store
 from poped_tui.app.state.dialogs import WIDEST_READER, Option, Render
 from poped_tui.app.state.pilot import PilotDialog, preview_width
 from poped_tui.app.state.steps import Step
+from sessions.edits.editing import edited
+from sessions.edits.guesses import set_variability_pct
 from sessions.notices import NoticeKind
 from sessions.pilot.options import DataOptions
 from sessions.schema.tables import Session
@@ -28,6 +30,7 @@ DATA_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 class _Taking(NamedTuple):
     pilot: bool  # as a design that is done
     error: bool
+    variability: bool = True
 
 
 class _Accepted(NamedTuple):
@@ -40,6 +43,9 @@ _ANSWERS = [
     Option(_Taking(pilot=False, error=True), "Guesses only", key="g"),
     Option(_Taking(pilot=True, error=False), "Keep my error", key="k"),
 ]
+_KEEP_VARIABILITY = Option(
+    _Taking(pilot=True, error=True, variability=False), "Keep variability", key="v"
+)
 
 
 async def _first_reading(store: Store, path: Path) -> PilotDialog:
@@ -78,7 +84,7 @@ def _dialog(store: Store) -> PilotDialog:
     return store.state.dialog
 
 
-def _accepted(fit: "Fit", taking: _Taking) -> _Accepted:
+def _accepted(before: Session, fit: "Fit", taking: _Taking) -> _Accepted:
     from poped_tui.tasks.fitting import accept_fit  # the fit has loaded it
 
     sentences = ["The estimates are now the guesses, each with its range."]
@@ -89,6 +95,11 @@ def _accepted(fit: "Fit", taking: _Taking) -> _Accepted:
     if taking.pilot:
         sentences.append("The pilot counts toward every design.")
     session = accept_fit(fit, add_pilot=taking.pilot, take_error=taking.error)
+    if not taking.variability:
+        sentences.append("Animals differ as you had it.")
+        own = {name: entry.variability_pct for name, entry in before.parameters.items()}
+        kept = [set_variability_pct(name, percent) for name, percent in own.items() if percent]
+        session = edited(session, *kept)
     return _Accepted(session, " ".join([*sentences, "^z undoes this."]))
 
 
@@ -109,8 +120,11 @@ async def _fit(store: Store) -> None:
         return fit, renderer(fit_document(shown, monitor), ascii_only)
 
     fit, render = await store.run_task("Fitting", work)
-    if taking := await store.read("Fit", render, _ANSWERS, WIDEST_READER):
-        store.answer(_accepted(fit, taking))
+    answers = list(_ANSWERS)
+    if any(notice.kind is NoticeKind.NO_VARIABILITY_FOUND for notice in fit.warnings):
+        answers.append(_KEEP_VARIABILITY)
+    if taking := await store.read("Fit", render, answers, WIDEST_READER):
+        store.answer(_accepted(dialog.session, fit, taking))
 
 
 def _why_not_fit(store: Store) -> str:

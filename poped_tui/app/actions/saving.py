@@ -12,18 +12,18 @@ from poped_tui.app.services.folders import as_path
 from poped_tui.app.services.jobs import in_thread
 from poped_tui.app.services.store import Store
 from poped_tui.app.state.study import Study
+from poped_tui.app.styled import SMALL_WORDS
 from sessions.english import listing
 from sessions.faults import BadValue
 from sessions.storage.session_files import save_session, stamp_of
 
 _WORDS_IN_A_NAME = 5
-_SMALL_WORDS = ("a", "an", "and", "at", "for", "in", "is", "of", "on", "the", "to", "with")
 
 
 def _suggested_name(study: Study, ending: str) -> str:
     if study.workspace.path is None:
         words = re.findall(r"\w+", study.session.title.lower())
-        telling = [word for word in words if word not in _SMALL_WORDS][:_WORDS_IN_A_NAME]
+        telling = [word for word in words if word not in SMALL_WORDS][:_WORDS_IN_A_NAME]
         return "-".join(telling or ["study"]) + ending
     path = study.workspace.path.with_suffix(ending)
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -18,7 +18,7 @@ from poped_tui.app.state.app_state import State
 from poped_tui.app.state.study import Study
 from poped_tui.app.styled import paragraph
 
-_NOT_SEARCHED = "This is your own plan, not yet optimised: ^r searches for a better one."
+_NOT_SEARCHED = "Not yet optimised: ^r searches for a better design."
 
 
 def _answer(state: State, study: Study, width: int) -> Claim:

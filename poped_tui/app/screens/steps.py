@@ -15,7 +15,7 @@ from poped_tui.app.screens.table_panes import table_width
 from poped_tui.app.state.app_state import State
 from poped_tui.app.state.steps import Step
 from poped_tui.app.state.study import Study
-from poped_tui.app.styled import Click, Line, Span, line_width, padded, shortened
+from poped_tui.app.styled import SMALL_WORDS, Click, Line, Span, line_width, padded, shortened
 
 _PANES = {
     Step.MODEL: settings_panes,
@@ -36,6 +36,19 @@ def _step_bar(current: Step, names_all: bool) -> Line:
     return bar
 
 
+def _in_whole_words(title: str, width: int) -> str:
+    """
+    >>> _in_whole_words("Compare two groups in the mouse", 28)
+    'Compare two groups…'
+    """
+    if cell_len(title) <= width:
+        return title
+    words = shortened(title, width).split()[:-1]
+    while words and words[-1] in SMALL_WORDS:
+        words.pop()
+    return f"{' '.join(words)}…" if words else shortened(title, width)
+
+
 def _title_line(study: Study, width: int) -> Line:
     """A title may be shortened. A file's name is kept whole, even if the steps lose theirs."""
     path = study.workspace.path
@@ -46,7 +59,7 @@ def _title_line(study: Study, width: int) -> Line:
         bar = _step_bar(study.step, names_all=False)
     room = width - line_width(bar)
     label = [
-        Span(f" {shortened(study.label, room - 2 - len(star))}", "bold"),
+        Span(f" {_in_whole_words(study.label, room - 2 - len(star))}", "bold"),
         Span(star, "caution"),
     ]
     if path and study.session.title and line_width(label) + cell_len(path.name) + 3 <= room:

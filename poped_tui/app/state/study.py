@@ -70,8 +70,10 @@ class Study:
 
     @property
     def awaits_a_search(self) -> bool:
-        """Whether it has only the user's own plan to show."""
-        return not self.findings and len(self.session.planned) == 1
+        """Whether the design shown is the one to search from, and no search has run."""
+        if self.findings or any(design.found_by for design in self.session.designs):
+            return False
+        return self.design == self.session.start_design
 
     @cached_property
     def finding(self) -> Finding | None:

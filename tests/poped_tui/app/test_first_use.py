@@ -1,5 +1,6 @@
 """What someone who has not read the manual tries first."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -93,11 +94,27 @@ async def test_a_data_file_gives_the_species_routes_and_doses(keys):
         assert "F" not in user.session.parameters
 
 
+async def test_a_fit_that_finds_no_variability_can_leave_the_guess_of_it():
+    rows = [
+        f"{animal},iv,1,{time},{(600 * math.exp(-time) + 90 * math.exp(-time / 6)) * error}"
+        for animal in range(1, 7)
+        for time, error in zip((0.25, 0.5, 1, 2, 4, 8), (1.1, 0.9) * 3, strict=True)
+    ]
+    header = "Animal,Route,Dose (mg/kg),Time (h),Conc (ng/mL)"
+    Path("pilot.csv").write_text("\n".join([header, *rows]))
+    async with using() as user:
+        await user.press("d enter enter ctrl+r")
+        assert "v Keep variability" in await user.read()
+        await user.press("v")
+        assert user.session.parameters["CL"].variability_pct == 30
+        assert user.session.designs[-1].done
+
+
 async def test_results_say_that_no_search_has_run_and_show_the_ways_on():
     async with using() as user:
         await user.press("n i enter alt+5")
         screen = await user.read()
-        assert "not yet optimised" in screen
+        assert "Not yet optimised" in screen
         assert "^r Search" in screen
         assert "^x Export" in screen
         await user.press("b")
@@ -120,11 +137,11 @@ async def test_a_comparison_leads_to_the_number_of_animals():
 async def test_groups_that_are_dosed_differently_are_offered_one_schedule():
     async with using() as user:
         await user.press(f"{TUMOUR} ctrl+n")
-        await fill(user, "Repeats", "daily for 3 weeks")
+        await fill(user, "Repeats", "daily for 2 weeks")
         assert "Dosing differs" in await user.read()
-        await user.go_to("21 every 1d")
+        await user.go_to("14 every 1d")
         await user.press("enter")
-        assert {dose.count for dose in user.session.every_dose} == {21}
+        assert {dose.count for dose in user.session.every_dose} == {14}
         assert "Dosing differs" not in await user.read()
 
 
