@@ -40,7 +40,7 @@ async def test_the_renal_study_from_nothing_saved_and_reopened():
         await user.type("renal.toml", "enter ctrl+q")
         assert user.has_quit
     async with using() as user:
-        await user.press("down down enter")
+        await user.press("down down down enter")
         assert table_rows(await user.look()) == before
 
 
