@@ -8,7 +8,16 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command sets it
 
-from tests.benchmarks import app, comparisons, first_order, fits, searching, start_up
+from tests.benchmarks import (
+    app,
+    comparisons,
+    first_order,
+    fits,
+    growth,
+    release,
+    searching,
+    start_up,
+)
 
 BENCHMARKS = [
     searching.searches,
@@ -16,7 +25,10 @@ BENCHMARKS = [
     start_up.processes,
     app.responsiveness,
     start_up.first_use,
-    searching.scaling,
+    searching.starting_points,
+    release.against_the_first_release,
+    growth.scaling,
+    growth.long_searches,
     searching.threads,
     fits.simulations,
     fits.reading,

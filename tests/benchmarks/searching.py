@@ -1,10 +1,8 @@
 """The speed of searches and proofs."""
 
-import tracemalloc
-
 import poped_tui
-from tests.benchmarks.timing import Row, seconds, shown
-from tests.support import CASES, case, dose, expected
+from tests.benchmarks.timing import Row, cpu_seconds, seconds, shown
+from tests.support import CASES, ROOT, case, dose, expected, session_with
 
 SEARCHED = [
     path.stem for path in sorted(CASES.glob("*.toml")) if "best_known" in expected(path.stem)
@@ -17,23 +15,10 @@ SEARCH_TARGETS = {
     "variability-turnover": "130 ms",
     "groups-terminal-allocation": "1 s",
 }
-TEN_TIMES_LARGER = {
-    "grid": {"search.times": {"from": 0.025, "to": 24, "step": 0.025}},
-    "sets": {"goal.draws": 250},
-    "doses": {"search.doses": {"from": 0.5, "to": 40, "levels": 80}},
-}
 
 
 def search_time(session, repeats=5):
     return seconds(lambda: poped_tui.optimize(session), repeats)
-
-
-def peak_memory(session):
-    tracemalloc.start()
-    poped_tui.optimize(session)
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak
 
 
 def stiff_receptor():
@@ -61,18 +46,21 @@ def searches():
     yield Row("Search ten dose events with ten levels each", shown(many_doses), "5 s")
 
 
-def scaling():
-    names = case("doses-receptor").parameters
-    drawn = {f"parameters.{name}.uncertainty_pct": 30 for name in names} | {"goal.sets": None}
-    usual = case("doses-receptor", drawn)
-    usual_time = search_time(usual)
-    usual_memory = peak_memory(usual)
-    for what, change in TEN_TIMES_LARGER.items():
-        session = case("doses-receptor", drawn | change)
-        memory = peak_memory(session)
-        slower = search_time(session, repeats=3) / usual_time
-        figure = f"{slower:.1f}× time, {memory / usual_memory:.1f}× memory ({memory / 1e6:.0f} MB)"
-        yield Row(f"Ten times the {what} of `doses-receptor`", figure, "12×; 1 GB")
+def starting_points():
+    """Every example and template, each time with guesses that no cache has seen."""
+    paths = sorted((ROOT / "sessions").glob("*/*.toml"))
+    for task, target in ((poped_tui.evaluate, "50 ms"), (poped_tui.optimize, "1 s")):
+        duration, path = max((seconds_afresh(task, path), path) for path in paths)
+        what = f"`{task.__name__}`, the slowest of {len(paths)} examples and templates"
+        yield Row(what, f"{shown(duration)} (`{path.stem}`)", target)
+
+
+def seconds_afresh(task, path, repeats=3):
+    data = poped_tui.to_dict(poped_tui.load(path))
+    name, first = next(iter(poped_tui.load(path).parameters.items()))
+    values = [first.value * (1 + 1e-6 * step) for step in range(1 + repeats)]
+    sessions = [session_with({f"parameters.{name}.value": value}, data) for value in values]
+    return cpu_seconds(lambda: task(sessions.pop(), threads=1), repeats)
 
 
 def threads():

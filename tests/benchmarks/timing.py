@@ -2,7 +2,10 @@
 
 import statistics
 import time
+from pathlib import Path
 from typing import NamedTuple
+
+WORKLOADS = Path(__file__).with_name("workloads")
 
 
 class Row(NamedTuple):
@@ -20,6 +23,17 @@ def seconds_once(work):
 def seconds(work, repeats=5):
     work()
     return statistics.median(seconds_once(work) for _ in range(repeats))
+
+
+def cpu_seconds(work, repeats):
+    """The least, which other work on the machine disturbs least."""
+    work()
+    durations = []
+    for _ in range(repeats):
+        started = time.process_time()
+        work()
+        durations.append(time.process_time() - started)
+    return min(durations)
 
 
 def shown(duration):
