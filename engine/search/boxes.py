@@ -14,10 +14,11 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.kernels.proving.best_vertex import Box, Choices
-from engine.kernels.proving.mixture import empty_mixture
-from engine.kernels.proving.relaxation import Effort, relax, relaxation_scratch
+from engine.kernels.proving.mixture import Mixture, empty_mixture
+from engine.kernels.proving.relaxation import Effort, RelaxationScratch, relax, relaxation_scratch
 from engine.kernels.searching.gathering import NO_SLOT
 from engine.limits.limit import DosePlace
+from engine.runtime.per_thread import PerThread
 from engine.search.option_space import Levels
 from engine.search.slot_rules import free_slots
 from engine.search.state import ScoredDesign, Search
@@ -51,6 +52,7 @@ class Boxes:
         self._dose_steps = search.plan.limits.dose_steps()
         every_option = chain.from_iterable(self.options)
         self._dosings = list(dict.fromkeys(Dosing(own.arm, own.treatment) for own in every_option))
+        self._scratch = PerThread(self._make_scratch)
 
     @cached_property
     def _tables(self) -> Floats:
@@ -87,6 +89,11 @@ class Boxes:
                     choices.extra_animals[arm, index] = option.animals_used - least_animals[arm]
         return choices
 
+    def _make_scratch(self) -> tuple[Mixture, RelaxationScratch]:
+        slots = self._search.times.slots
+        mixture = empty_mixture(slots, self._search.tables.scoring)
+        return mixture, relaxation_scratch(self._tables, slots, self._choices, mixture)
+
     def solve_tables(self) -> None:
         """Call this from the driving thread, so that all threads share the work."""
         _ = self._tables
@@ -109,8 +116,7 @@ class Boxes:
     def bounded(self, parts: list[Part], effort: Effort) -> Iterator[BoundedBox]:
         slots = self._search.times.slots
         scoring = self._search.tables.scoring
-        mixture = empty_mixture(slots, scoring)
-        scratch = relaxation_scratch(self._tables, slots, self._choices, mixture)
+        mixture, scratch = self._scratch.get()
         for box, parent in parts:
             given = len(parent.weights)
             mixture.vertices[:given] = parent.vertices

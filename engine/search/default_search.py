@@ -12,7 +12,6 @@ _CONTENDERS = 6
 _RETRIED_WHEN_EXHAUSTIVE = 64
 _EFFORT_AT_CORNERS = 4
 _WEAK_PROOF = 0.8  # an exchange misses the optimum mostly where the bound is this loose
-_STRONG_PROOF = 0.99  # with so little left to gain, rounds that find nothing end the search
 _ROUGH_RESTARTS = 2
 
 
@@ -28,7 +27,7 @@ def search_designs(search: Search, prover: Prover | None) -> None:
         return (prover and prover.efficiency) or 0
 
     def refine(start: float, end: float, *, restart: bool) -> None:
-        patience = effort if proven() >= _STRONG_PROOF else rounds
+        patience = min(effort, 2) if prover and prover.is_strong else rounds
         times.refine(rounds, patience, search.monitor.part(start, end), restart=restart)
 
     tried = sorted(try_combinations(search, times), key=lambda design: -design.merit)

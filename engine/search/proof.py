@@ -16,6 +16,7 @@ from engine.search.boxes import BoundedBox, Boxes, Part
 from engine.search.option_space import Levels
 from engine.search.state import ScoredDesign, Search
 
+_STRONG_PROOF = 0.99
 _MOST_OPTIONS = 1_024
 _MOST_BOXES = 300_000
 _FIRST_ITERATIONS = 40
@@ -27,6 +28,7 @@ _CLOSE_ENOUGH = 2e-6
 _BRIEF_CUTS_PER_DOSING = 8
 _MOST_DOSINGS_COUNTED = 12
 _MOST_BRIEF_CUTS_AT_ONCE = 8
+_CHEAP_CUT = 500_000  # cells; dearer cuts are made fewer, and none where the proof is strong
 # A timed proof cuts as many boxes at once as take about this long, so that it can stop on time.
 _SECONDS_PER_ROUND = 0.03
 _MOST_TIMED_CUTS_AT_ONCE = 256
@@ -90,6 +92,11 @@ class Prover:
         shortfall = self._open.highest_bound - self._search.best.merit
         return math.exp(-shortfall / self._search.criterion.focus_count)
 
+    @property
+    def is_strong(self) -> bool:
+        """Whether there is little left to gain."""
+        return (self.efficiency or 0) >= _STRONG_PROOF
+
     def rules_out(self, combination: Levels) -> bool:
         """Whether it is proven that no times at all could make this dosing beat the best design."""
         if not self._has_bound:
@@ -116,7 +123,10 @@ class Prover:
         dosings = min(sum(map(len, self._boxes.options)), _MOST_DOSINGS_COUNTED)
         at_once = min(2 * dosings, _MOST_BRIEF_CUTS_AT_ONCE)
         rounds = math.ceil(_BRIEF_CUTS_PER_DOSING * dosings / at_once)
-        for _ in range(effort * rounds):
+        rounds *= effort
+        if self._cells_of_a_cut > _CHEAP_CUT:
+            rounds = 0 if self.is_strong else math.ceil(rounds * _CHEAP_CUT / self._cells_of_a_cut)
+        for _ in range(rounds):
             self._cut(at_once)
 
     def prove(self, seconds: float) -> None:
@@ -136,6 +146,12 @@ class Prover:
                 at_once = min(2 * at_once, _MOST_TIMED_CUTS_AT_ONCE)
             else:
                 at_once = max(1, at_once // 2)
+
+    @property
+    def _cells_of_a_cut(self) -> int:
+        space = self._search.times
+        tables = self._search.tables
+        return tables.cells * len(space.lists) + mixture_cells(space.slots, tables.scoring)
 
     @property
     def _cutoff(self) -> float:

@@ -11,14 +11,15 @@ from engine import capacity
 from engine.arrays import Bools, Floats, Ints
 from engine.exposure.cached_profiles import CachedProfiles
 from engine.kernels.compiling import prebuild
-from engine.kernels.searching.gathering import Tables
-from engine.kernels.searching.merit import merit_scratch, score_designs
-from engine.kernels.searching.moving import IMPROVEMENT
+from engine.kernels.searching.gathering import Tables, forget
+from engine.kernels.searching.merit import score_designs
+from engine.kernels.searching.moving import IMPROVEMENT, ExchangeScratch, exchange_scratch
 from engine.kernels.searching.slots import Slots
 from engine.limits.limit import SLACK
 from engine.models.predictor import predictor_for
 from engine.precision.criterion import Criterion
 from engine.runtime.monitor import Monitor
+from engine.runtime.per_thread import PerThread
 from engine.search.option_space import Levels, OptionSpace
 from engine.search.plan import Plan
 from engine.search.pools import PoolTables
@@ -65,6 +66,7 @@ class Search:
         # Merits closer than the solver can tell apart are equal.
         accuracy = max(predictor_for(term.problem).accuracy for term in criterion.terms)
         self._tie = criterion.focus_count * max(IMPROVEMENT, 10 * accuracy)
+        self._scratch = PerThread(lambda: exchange_scratch(self.times.slots, self.tables.scoring))
         self.start = self._nearest_to_start()
         self.best = self.start
 
@@ -84,6 +86,12 @@ class Search:
             pools=self.pools.of_design(tuple(option.treatment for option in options)),
         )
 
+    def scratch(self) -> ExchangeScratch:
+        """This thread's, ready for the tables of any combination."""
+        scratch = self._scratch.get()
+        forget(scratch.for_merit.gathered)
+        return scratch
+
     def slots_for(self, combination: Levels) -> Slots:
         return self.times.slots_for(self.options.shapes_in(combination))
 
@@ -91,8 +99,9 @@ class Search:
         """−inf for a design that there is not enough compound for."""
         merits = np.empty(len(placements))
         tables = self.tables_for(combination)
+        scratch = self.scratch().for_merit
         prebuild.wait(prebuild.SEARCH, self.monitor)
-        score_designs(tables, np.ascontiguousarray(placements), merit_scratch(tables), merits)
+        score_designs(tables, np.ascontiguousarray(placements), scratch, merits)
         merits[~self._affords(combination, placements)] = -math.inf
         return merits
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.kernels.searching.exchange import Attempts, exchange
-from engine.kernels.searching.gathering import Tables
 from engine.kernels.searching.moving import exchange_scratch
-from engine.kernels.searching.slots import Budget, Slots
+from engine.kernels.searching.slots import Slots
 from engine.runtime.monitor import Monitor
 from engine.search import shortlist
 from engine.search.option_space import Levels
@@ -33,6 +32,7 @@ class TimeSearch:
 
     def __init__(self, search: Search) -> None:
         self._search = search
+        self._stop = np.frombuffer(search.monitor.stop, np.uint8)
         self.is_exhaustive = search.times.size_at_most <= _ENUMERATE_UP_TO
         self._every_placement = lru_cache(maxsize=64)(search.times.every_placement)
         self._landmarks = lru_cache(maxsize=64)(self._find_landmarks)
@@ -60,14 +60,15 @@ class TimeSearch:
         if shortlist.is_worthwhile(len(search.times.times)):
             short = shortlist.Shortlist(tables, budget, self._landmarks(combination), placement)
             attempts = self._attempts(short.tables.slots, random, restarts, kicks)
-            self._exchange(short.tables, short.budget, short.placement, attempts)
+            scratch = exchange_scratch(short.tables.slots, short.tables.scoring)
+            exchange(short.tables, short.budget, short.placement, attempts, scratch, self._stop)
             placement = short.candidates[short.placement]
             if (restarts or kicks) and (placement == start.placement).all():
                 return search.scored(combination, placement)
             attempts = _one_strict_climb(len(placement))
         else:
             attempts = self._attempts(tables.slots, random, restarts, kicks)
-        merit = self._exchange(tables, budget, placement, attempts)
+        merit = exchange(tables, budget, placement, attempts, search.scratch(), self._stop)
         return ScoredDesign(merit, combination, search.times.in_order(placement, shapes))
 
     def refine(self, rounds: int, patience: int, monitor: Monitor, *, restart: bool) -> None:
@@ -95,12 +96,6 @@ class TimeSearch:
     def _find_landmarks(self, combination: Levels) -> Ints:
         rows = self._search.tables_for(combination).rows
         return shortlist.landmarks(rows, len(self._search.times.times))
-
-    def _exchange(
-        self, tables: Tables, budget: Budget, placement: Ints, attempts: Attempts
-    ) -> float:
-        stop = np.frombuffer(self._search.monitor.stop, np.uint8)
-        return exchange(tables, budget, placement, attempts, exchange_scratch(tables), stop)
 
     def _attempts(
         self, slots: Slots, random: np.random.Generator, restarts: int, kicks: int

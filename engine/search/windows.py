@@ -119,7 +119,7 @@ class _Shifts:
         scoring = criterion.scoring_after(earlier, len(problem.varying), monitor)
         rows = blocked(self._trial_rows(problem, criterion, arms))
         self._tables = Tables(rows, _one_list_per_visit(problem, arms), scoring, no_pools())
-        self._scratch = merit_scratch(self._tables)
+        self._scratch = merit_scratch(self._tables.slots, scoring)
 
     def _trial_rows(self, problem: Problem, criterion: Criterion, arms: Arms) -> Floats:
         """A table for each visit. Those of an arm that measure the same are solved together."""

@@ -48,7 +48,7 @@ from engine.kernels.proving.mixture import Mixture, admit, objective, prune
 from engine.kernels.proving.newton import NewtonScratch, improve_weights, newton_scratch
 from engine.kernels.proving.splitting import choose_split
 from engine.kernels.searching.gathering import NO_SLOT
-from engine.kernels.searching.matrices import combine_rows
+from engine.kernels.searching.matrices import combine_rows, fill
 from engine.kernels.searching.slots import Slots, copy_placement
 from engine.kernels.searching.summary import Scoring, summarise
 
@@ -201,6 +201,8 @@ def _first_mixture(
             count = admit(tables, slots, choices, scoring, mixture, count, mixture.weights[index])
     if count == 0:
         vertex = mixture.vertices[0]
+        for gains in scratch.gains.of_samples:  # those of another box must not sway this one
+            fill(gains, 0.0)
         if best_vertex(slots, choices, box, scratch.gains, vertex) == -math.inf:
             return 0
         count = admit(tables, slots, choices, scoring, mixture, count, 1.0)

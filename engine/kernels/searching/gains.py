@@ -17,6 +17,7 @@ from engine.kernels.lanes import (
     in_blocks,
     in_lanes,
     log_of,
+    padded,
     smaller,
     store,
 )
@@ -29,6 +30,7 @@ from engine.kernels.searching.determinants import (
 from engine.kernels.searching.gathering import Tables
 from engine.kernels.searching.matrices import invert_factor, variance_of
 from engine.kernels.searching.merit import RIDGE, merit_of_inverse
+from engine.kernels.searching.slots import Slots
 from engine.kernels.searching.summary import MEAN, MEDIAN, WORST, Scoring, summarise_model
 
 # Blocks are taken this many at a time, so that their factors stay in a fast cache.
@@ -45,16 +47,16 @@ class GainScratch(NamedTuple):
     for_factors: FactorScratch
 
 
-def gain_scratch(tables: Tables) -> GainScratch:
-    _, sets, blocks, measurements, size, _ = tables.rows.shape
-    batches = len(tables.scoring.known)
+def gain_scratch(slots: Slots, scoring: Scoring) -> GainScratch:
+    batches, size, _, _ = scoring.known.shape
+    sets = int(scoring.first_set[-1])
     return GainScratch(
         inverses=aligned_zeros(batches, size, size, LANES),
         precisions=np.zeros((batches, size, LANES)),
         merits=np.zeros(batches * LANES),
-        factors=aligned_zeros(sets, min(blocks, _STRETCH) * BLOCK),
+        factors=aligned_zeros(sets, min(padded(len(slots.near_from), BLOCK), _STRETCH * BLOCK)),
         raised=np.zeros(sets),
-        for_factors=factor_scratch(measurements, size),
+        for_factors=factor_scratch(int(slots.measurements.max()), size),
     )
 
 

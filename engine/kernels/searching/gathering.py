@@ -37,7 +37,7 @@ class Tables(NamedTuple):
 
 
 class Gathered(NamedTuple):
-    """What is kept from one placement to the next. It serves only the tables it was made for."""
+    """What is kept from one placement to the next. Other tables need `forget` first."""
 
     candidates: Ints  # [slot]: whose rows are in `samples`
     counted: Bools  # [slot]
@@ -49,20 +49,25 @@ class Gathered(NamedTuple):
     removed: Floats  # [batch, coordinate, lane]
 
 
-def nothing_gathered(tables: Tables) -> Gathered:
-    batches, size, _, _ = tables.scoring.known.shape
-    slot_count = len(tables.slots.list_of)
-    arms = len(tables.slots.animals)
+def nothing_gathered(slots: Slots, scoring: Scoring) -> Gathered:
+    batches, size, _, _ = scoring.known.shape
+    slot_count = len(slots.list_of)
+    arms = len(slots.animals)
     return Gathered(
         candidates=np.full(slot_count, _NOT_READ),
         counted=np.zeros(slot_count, bool),
-        samples=aligned_zeros(slot_count, batches, tables.rows.shape[3], size, LANES),
+        samples=aligned_zeros(slot_count, batches, int(slots.measurements.max()), size, LANES),
         is_current=np.zeros(arms, bool),
         of_arms=aligned_zeros(arms, batches, size, size, LANES),
         removed_in_arms=aligned_zeros(arms, batches, size, LANES),
         information=aligned_zeros(batches, size, size, LANES),
         removed=aligned_zeros(batches, size, LANES),
     )
+
+
+def forget(gathered: Gathered) -> None:
+    gathered.candidates.fill(_NOT_READ)
+    gathered.is_current.fill(False)
 
 
 @helper

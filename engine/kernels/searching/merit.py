@@ -21,6 +21,7 @@ from engine.kernels.lanes import (
 )
 from engine.kernels.searching.gathering import NO_SLOT, Gathered, Tables, gather, nothing_gathered
 from engine.kernels.searching.matrices import focus_log_det, invert_factor, variance_of
+from engine.kernels.searching.slots import Slots
 from engine.kernels.searching.summary import Scoring, summarise
 from engine.kernels.searching.trapezoids import excess_of_design
 
@@ -42,13 +43,13 @@ class MeritScratch(NamedTuple):
     samples: Ints  # [2, slot], for `trapezoids`
 
 
-def merit_scratch(tables: Tables) -> MeritScratch:
-    batches, size, _, _ = tables.scoring.known.shape
+def merit_scratch(slots: Slots, scoring: Scoring) -> MeritScratch:
+    batches, size, _, _ = scoring.known.shape
     return MeritScratch(
-        gathered=nothing_gathered(tables),
+        gathered=nothing_gathered(slots, scoring),
         inverse=aligned_zeros(size, size, LANES),
         merits=np.zeros(batches * LANES),
-        samples=np.zeros((2, len(tables.slots.list_of) + 1), np.int64),
+        samples=np.zeros((2, len(slots.list_of) + 1), np.int64),
     )
 
 

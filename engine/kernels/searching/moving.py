@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.kernels.compiling.jit import helper
-from engine.kernels.lanes import BLOCK, LANES, aligned_zeros, in_lanes, store
+from engine.kernels.lanes import BLOCK, LANES, aligned_zeros, in_lanes, padded, store
 from engine.kernels.searching.gains import GainScratch, add_gains, gain_scratch
 from engine.kernels.searching.gathering import Tables, gather
 from engine.kernels.searching.matrices import add_sample, copy_lower, fill, read_sample
@@ -19,8 +19,8 @@ from engine.kernels.searching.merit import (
     price_of_design,
     price_of_excess,
 )
-from engine.kernels.searching.slots import Budget, mark_allowed, place, strike_unaffordable
-from engine.kernels.searching.summary import summarise
+from engine.kernels.searching.slots import Budget, Slots, mark_allowed, place, strike_unaffordable
+from engine.kernels.searching.summary import Scoring, summarise
 from engine.kernels.searching.trapezoids import excess_by_candidate
 
 IMPROVEMENT = 1e-9  # the least rise in merit that counts
@@ -40,18 +40,18 @@ class ExchangeScratch(NamedTuple):
     for_merit: MeritScratch
 
 
-def exchange_scratch(tables: Tables) -> ExchangeScratch:
-    _, _, blocks, measurements, size, _ = tables.rows.shape
-    candidates = len(tables.slots.near_from)
+def exchange_scratch(slots: Slots, scoring: Scoring) -> ExchangeScratch:
+    size = scoring.known.shape[1]
+    candidates = len(slots.near_from)
     return ExchangeScratch(
-        trial=np.zeros(len(tables.slots.list_of), np.int64),
-        gains=np.zeros(blocks * BLOCK),
+        trial=np.zeros(len(slots.list_of), np.int64),
+        gains=np.zeros(padded(candidates, BLOCK)),
         prices=np.zeros(candidates),
         allowed=np.zeros(candidates, bool),
-        sample=aligned_zeros(measurements, size, LANES),
+        sample=aligned_zeros(int(slots.measurements.max()), size, LANES),
         with_sample=aligned_zeros(size, size, LANES),
-        for_gains=gain_scratch(tables),
-        for_merit=merit_scratch(tables),
+        for_gains=gain_scratch(slots, scoring),
+        for_merit=merit_scratch(slots, scoring),
     )
 
 

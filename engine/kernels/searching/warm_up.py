@@ -5,7 +5,7 @@ import numpy as np
 from engine.kernels.lanes import BLOCK, LANES
 from engine.kernels.searching.exchange import Attempts, exchange
 from engine.kernels.searching.gathering import Tables
-from engine.kernels.searching.merit import merit_scratch, merits_of_known, score_designs
+from engine.kernels.searching.merit import merits_of_known, score_designs
 from engine.kernels.searching.moving import exchange_scratch
 from engine.kernels.searching.slots import Budget, Slots
 from engine.kernels.searching.summary import MEAN, Scoring
@@ -51,12 +51,13 @@ def score_nothing_known() -> None:
 
 def move_one_sample() -> None:
     tables = tables_of_one_sample()
-    score_designs(tables, np.zeros((1, 1), np.int64), merit_scratch(tables), np.zeros(1))
+    scratch = exchange_scratch(tables.slots, tables.scoring)
+    score_designs(tables, np.zeros((1, 1), np.int64), scratch.for_merit, np.zeros(1))
     exchange(
         tables=tables,
         budget=Budget(np.zeros((1, 1)), available=1.0),
         placement=np.zeros(1, np.int64),
         attempts=Attempts(np.zeros((1, 1)), np.zeros((1, 1), np.int64), strictness=np.ones(1)),
-        scratch=exchange_scratch(tables),
+        scratch=scratch,
         stop=np.zeros(1, np.uint8),
     )
