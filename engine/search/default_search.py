@@ -33,9 +33,13 @@ def search_designs(search: Search, prover: Prover | None) -> None:
     tried = sorted(try_combinations(search, times), key=lambda design: -design.merit)
     if prover:
         prover.bound_the_whole()
+    # Cuts do most against a good design. With one in hand they may spare every restart.
+    has_good_design = prover is not None and prover.is_strong
+    if prover and has_good_design:
+        prover.cut_briefly(effort)
     if proven() < 1:
         refine(OPTIONS_DONE if len(tried) > 1 else 0, 0.8, restart=True)
-    if prover:
+    if prover and not has_good_design:
         prover.cut_briefly(effort)
     if not (times.is_exhaustive or proven() == 1):
         _revisit(search, times, _contenders(tried, prover), effort)

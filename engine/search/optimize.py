@@ -8,7 +8,7 @@ from engine.errors import UnsolvedSet
 from engine.exposure.cached_profiles import CachedProfiles
 from engine.limits.limit import Limits
 from engine.limits.trapezoids import TrapezoidLimit
-from engine.precision.criterion import Criterion
+from engine.precision.criterion import Criterion, criterion_at_guess
 from engine.runtime.monitor import Cancelled, Monitor
 from engine.search import default_search, weighted_random
 from engine.search.plan import Plan
@@ -39,9 +39,10 @@ def _keeps_trapezoids(problem: Problem, plan: Plan, arms: Arms) -> bool:
     return not any(limits.breaches(arms, CachedProfiles(problem, Monitor(1))))
 
 
-def find_roughly(problem: Problem, criterion: Criterion, plan: Plan, monitor: Monitor) -> Arms:
-    """Enough to tell whether a change to the study is worth a proper search."""
-    search = Search(problem, criterion, plan, monitor)
+def find_roughly(problem: Problem, plan: Plan, tolerance: float, monitor: Monitor) -> Arms:
+    """At the guess: enough to tell whether a change to the study is worth a proper search."""
+    criterion = criterion_at_guess(problem, monitor)
+    search = Search(problem, criterion, plan, monitor, tolerance=tolerance)
     default_search.search_roughly(search)
     return search.best_arms
 

@@ -17,6 +17,7 @@ from engine.kernels.searching.moving import IMPROVEMENT, ExchangeScratch, exchan
 from engine.kernels.searching.slots import Slots
 from engine.limits.limit import SLACK
 from engine.models.predictor import predictor_for
+from engine.models.tolerance import FULL_TOLERANCE
 from engine.precision.criterion import Criterion
 from engine.runtime.monitor import Monitor
 from engine.runtime.per_thread import PerThread
@@ -52,6 +53,7 @@ class Search:
         plan: Plan,
         monitor: Monitor,
         on_best: Callable[[Arms], None] | None = None,
+        tolerance: float = FULL_TOLERANCE,
     ) -> None:
         self.plan = plan
         self.criterion = criterion
@@ -60,7 +62,7 @@ class Search:
         self._seed = problem.seed
         self.times = TimeSpace(plan, has_variability=bool(criterion.effect_count))
         self.options = OptionSpace(self.times, CachedProfiles(problem, monitor))
-        self.tables = RowTables(criterion, self.times, monitor)
+        self.tables = RowTables(criterion, self.times, monitor, tolerance)
         self.pools = PoolTables(problem, self.times, monitor)
         monitor.threads = min(monitor.threads, self._useful_threads())
         # Merits closer than the solver can tell apart are equal.

@@ -14,6 +14,7 @@ from engine.kernels.lanes import BLOCK, aligned_zeros, padded
 from engine.kernels.searching.matrices import blocked
 from engine.models.differences import predict_treated
 from engine.models.predictor import Prediction, check_cells
+from engine.models.tolerance import FULL_TOLERANCE
 from engine.precision.cohorts import sample_rows
 from engine.precision.criterion import Criterion, Term
 from engine.precision.information import whitened
@@ -57,6 +58,7 @@ def fill_tables(
     monitor: Monitor,
     *,
     terminal: bool,
+    tolerance: float = FULL_TOLERANCE,
 ) -> UnsolvedSet | None:
     """`tables` is [list, set, measurement, coordinate, candidate], all zero so far.
 
@@ -68,7 +70,9 @@ def fill_tables(
     for term, sets, coordinates in criterion.placed_terms():
         problem = term.problem
         if problem not in predictions:
-            predictions[problem] = predict_treated(problem, treatment, term.thetas, times, monitor)
+            predictions[problem] = predict_treated(
+                problem, treatment, term.thetas, times, monitor, tolerance
+            )
         prediction = predictions[problem]
         if prediction.failures and not unsolved:
             failed = min(prediction.failures)
@@ -77,12 +81,14 @@ def fill_tables(
         for table, measurements in zip(tables, lists, strict=True):
             rows = _rows_of(term, treatment.differs, measurements, prediction, terminal=terminal)
             for index, own in enumerate(rows):
+                monitor.check()
                 target = table[sets, index, :, : len(times)]
                 shared = target[:, -criterion.size :]
                 np.matmul(term.transforms, own[:, effects:], out=shared[:, coordinates])
                 if not terminal:
                     target[:, :effects] = own[:, :effects]
     for table in tables:
+        monitor.check()
         undefined = np.isnan(table)
         if undefined.any():  # a time at which a measurement is undefined is worth nothing
             table[..., undefined.any(axis=(0, 1, 2))] = 0
@@ -90,7 +96,10 @@ def fill_tables(
 
 
 class RowTables:
-    def __init__(self, criterion: Criterion, space: TimeSpace, monitor: Monitor) -> None:
+    def __init__(
+        self, criterion: Criterion, space: TimeSpace, monitor: Monitor, tolerance: float
+    ) -> None:
+        self._tolerance = tolerance
         self._criterion = criterion
         self._space = space
         self._monitor = monitor
@@ -133,6 +142,7 @@ class RowTables:
             space.times,
             self._monitor,
             terminal=space.plan.start[dosing.arm].terminal,
+            tolerance=self._tolerance,
         )
         if unsolved:
             self.unsolved[dosing] = unsolved

@@ -109,19 +109,19 @@ class TimeSpace:
         slots = self.slots_for(shapes)
         used = np.flatnonzero(used_slots(slots))
         allowed: Bools = (placements[:, used] == placements[:, slots.leader[used]]).all(axis=1)
-        for slot in np.flatnonzero(free_slots(slots)):
-            others = used[used != slot]
-            own_list = slots.list_of[slot]
-            other_lists = slots.list_of[others]
-            own = placements[:, slot, None]
-            theirs = placements[:, others]
-            clashes = (theirs == own) & slots.excludes[own_list, other_lists]
-            if slots.spaced[own_list]:
-                is_near = (slots.near_from[own] <= theirs) & (theirs < slots.near_to[own])
-                same_arm = slots.arm[other_lists] == slots.arm[own_list]
-                clashes |= is_near & (theirs != own) & same_arm
-            allowed &= slots.offered[own_list, own[:, 0]] & ~clashes.any(axis=1)
-        return allowed
+        free = np.flatnonzero(free_slots(slots))
+        allowed &= slots.offered[slots.list_of[free], placements[:, free]].all(axis=1)
+        own_lists = slots.list_of[free, None]
+        other_lists = slots.list_of[used]
+        are_apart = slots.excludes[own_lists, other_lists] & (free[:, None] != used)
+        are_spaced = slots.spaced[own_lists] & (slots.arm[own_lists] == slots.arm[other_lists])
+        of_free, of_used = np.nonzero(are_apart)
+        allowed &= (placements[:, free[of_free]] != placements[:, used[of_used]]).all(axis=1)
+        of_free, of_used = np.nonzero(are_spaced)
+        own = placements[:, free[of_free]]
+        theirs = placements[:, used[of_used]]
+        is_near = (slots.near_from[own] <= theirs) & (theirs < slots.near_to[own])
+        return allowed & ~(is_near & (theirs != own)).any(axis=1)
 
     def placement_of(self, arms: Arms) -> tuple[Ints, Shapes] | None:
         """Where the arms' own times lie, if they are a design that this space allows."""
@@ -230,8 +230,7 @@ class TimeSpace:
 
     def _filling_of(self, index: int, arm: Arm, shape: Shape) -> Filling | None:
         """The arm's own samples dealt out to the lists; None if they do not have this shape."""
-        times = {tidy(time) for time in arm.visit_times}
-        if not np.isin(list(times), self.times).all():
+        if not set(map(tidy, arm.visit_times)) <= set(self.times.tolist()):
             return None
         left = {
             name: Counter(self._indices(schedule.times))

@@ -14,8 +14,9 @@ from engine.exposure.cached_profiles import CachedProfiles
 from engine.limits.limit import Limits
 from engine.limits.timing import ListedTimes
 from engine.models.library.pk import ABSORPTION
+from engine.models.tolerance import loose_tolerance
 from engine.precision.assessment import cv_at_guess, cv_if_known
-from engine.precision.criterion import criterion_at_guess
+from engine.precision.information import design_root
 from engine.runtime.monitor import Monitor
 from engine.search.optimize import Outcome, find_roughly
 from engine.search.plan import Plan
@@ -85,13 +86,15 @@ def find_remedies(session: Session, outcome: Outcome, monitor: Monitor) -> tuple
     problem = problem_of(session)
     plan = _plan_from(session, outcome)
     before = _largest(problem, cv_at_guess(problem, plan.start + plan.earlier, monitor))
+    root = design_root(problem, problem.guess[None], plan.start + plan.earlier, monitor)
+    tolerance = loose_tolerance(root)
     best: dict[RemedyKind, Remedy] = {}
     for change in _changes(session, plan):
         so_far = best.get(change.kind)
         if so_far and so_far.largest_cv <= POOR_CV:
             continue
         to_beat = so_far.largest_cv / _NEARLY_AS_GOOD if so_far else _WORTHWHILE * before
-        largest_cv = _tried(problem, change.plan, plan.start, monitor)
+        largest_cv = _tried(problem, change.plan, plan.start, tolerance, monitor)
         if largest_cv < to_beat:
             best[change.kind] = Remedy(change.kind, change.action, largest_cv, session, change.edit)
     known = _best_to_know(session, plan, monitor)
@@ -183,14 +186,13 @@ def _as_design(session: Session, arms: Arms) -> Design:
     return design_from(start_of(session), arms, name="", drop_empty_doses=False)
 
 
-def _tried(problem: Problem, plan: Plan, found: Arms, monitor: Monitor) -> float:
+def _tried(problem: Problem, plan: Plan, found: Arms, tolerance: float, monitor: Monitor) -> float:
     """The largest CV after a search at the guess alone.
 
     It is infinite if the search cannot be made, or breaks a limit that the `found` design keeps.
     """
-    criterion = criterion_at_guess(problem, monitor)
     try:
-        arms = find_roughly(problem, criterion, plan, monitor)
+        arms = find_roughly(problem, plan, tolerance, monitor)
     except EngineError:
         return math.inf
     monitor.check()
