@@ -60,7 +60,7 @@ class Search:
         self.monitor = monitor
         self._on_best = on_best
         self._seed = problem.seed
-        self.times = TimeSpace(plan, has_variability=bool(criterion.effect_count))
+        self.times = TimeSpace(plan, monitor, has_variability=bool(criterion.effect_count))
         self.options = OptionSpace(self.times, CachedProfiles(problem, monitor))
         self.tables = RowTables(criterion, self.times, monitor, tolerance)
         self.pools = PoolTables(problem, self.times, monitor)

@@ -17,7 +17,7 @@ from engine.models.predictor import Prediction, check_cells
 from engine.models.tolerance import FULL_TOLERANCE
 from engine.precision.cohorts import sample_rows
 from engine.precision.criterion import Criterion, Term
-from engine.precision.information import whitened
+from engine.precision.information import portions, whitened
 from engine.runtime.monitor import Monitor
 from engine.runtime.sized_cache import SizedCache
 from engine.search.option_space import Option
@@ -36,6 +36,7 @@ def _rows_of(
     differs: Differences,
     measurements: Collection[str],
     prediction: Prediction,
+    monitor: Monitor,
     *,
     terminal: bool,
 ) -> list[Floats]:
@@ -46,7 +47,11 @@ def _rows_of(
     if not (terminal and problem.varying):
         return rows
     by_visit = np.stack(rows, axis=-1).swapaxes(1, 2)  # [set, time, entry, measurement]
-    return list(whitened(by_visit, len(problem.varying)).transpose(3, 0, 2, 1))
+    effects = len(problem.varying)
+    for sets in portions(len(by_visit), by_visit[0].size * (1 + effects)):
+        monitor.check()
+        by_visit[sets] = whitened(by_visit[sets], effects)
+    return list(by_visit.transpose(3, 0, 2, 1))
 
 
 def fill_tables(
@@ -79,7 +84,9 @@ def fill_tables(
             unsolved = problem.unsolved(term.thetas[failed], prediction.failures[failed])
         effects = len(problem.varying)
         for table, measurements in zip(tables, lists, strict=True):
-            rows = _rows_of(term, treatment.differs, measurements, prediction, terminal=terminal)
+            rows = _rows_of(
+                term, treatment.differs, measurements, prediction, monitor, terminal=terminal
+            )
             for index, own in enumerate(rows):
                 monitor.check()
                 target = table[sets, index, :, : len(times)]

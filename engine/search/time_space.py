@@ -15,6 +15,7 @@ from engine.errors import Resource, TooLarge
 from engine.kernels.searching.slots import Slots
 from engine.limits.limit import Limit
 from engine.limits.timing import BarredTimes
+from engine.runtime.monitor import Monitor
 from engine.search.errors import NoSamples, SamplesDoNotFit
 from engine.search.filling import Filler, Filling
 from engine.search.layout import Layout, Shape, layout_of, with_every_size
@@ -37,7 +38,7 @@ def _counts(shapes: Shapes) -> tuple[int, ...]:
     return tuple(count for shape in shapes for count in shape.counts)
 
 
-def _layouts(plan: Plan, *, has_variability: bool) -> list[Layout]:
+def _layouts(plan: Plan, monitor: Monitor, *, has_variability: bool) -> list[Layout]:
     arms = range(len(plan.start))
     layouts = [layout_of(plan, arm, has_variability=has_variability) for arm in arms]
     if plan.times is not None and plan.limits.ties_arms():
@@ -48,17 +49,20 @@ def _layouts(plan: Plan, *, has_variability: bool) -> list[Layout]:
         samples = int(min(samples, plan.limits.most_animals()))
     if samples > capacity.SEARCHED_SAMPLES:
         raise TooLarge(Resource.SEARCHED_SAMPLES, samples)
-    return [with_every_size(plan, arm, layout) for arm, layout in enumerate(layouts)]
+    for arm in arms:
+        monitor.check()
+        layouts[arm] = with_every_size(plan, arm, layouts[arm])
+    return layouts
 
 
 class TimeSpace:
     """A *placement* is an array with one index into `times` for each slot."""
 
-    def __init__(self, plan: Plan, *, has_variability: bool) -> None:
+    def __init__(self, plan: Plan, monitor: Monitor, *, has_variability: bool) -> None:
         self.plan = plan
         self.times = candidate_times(plan)
         arms = range(len(plan.start))
-        self._layouts = _layouts(plan, has_variability=has_variability)
+        self._layouts = _layouts(plan, monitor, has_variability=has_variability)
         self.is_complete = all(layout.is_complete for layout in self._layouts)
         self.lists = [own for layout in self._layouts for own in layout.lists]
         if not self.lists:
@@ -76,7 +80,7 @@ class TimeSpace:
 
         self._earliest_alone = cache(self._fill_alone)
         self._earliest_together = cache(self._fill_together)
-        self.shapes = [self._fitting(arm) for arm in arms]  # that each arm may have
+        self.shapes = [self._fitting(arm, monitor) for arm in arms]  # that each arm may have
 
     def has_room(self, shapes: Shapes) -> bool:
         """Whether the arms' samples fit in beside each other."""
@@ -192,14 +196,14 @@ class TimeSpace:
     def _is_full(self, filling: Filling, shapes: Shapes) -> bool:
         return tuple(map(len, filling.values())) == _counts(shapes)
 
-    def _fitting(self, arm: int) -> list[Shape]:
+    def _fitting(self, arm: int, monitor: Monitor) -> list[Shape]:
         """The shapes that the limits leave room for."""
         shapes = self._layouts[arm].shapes
-        fitting = [
-            shape
-            for shape in shapes
-            if self._is_full(self._earliest_alone(arm, shape.counts), (shape,))
-        ]
+        fits = {}
+        for counts in dict.fromkeys(shape.counts for shape in shapes):
+            monitor.check()
+            fits[counts] = tuple(map(len, self._earliest_alone(arm, counts).values())) == counts
+        fitting = [shape for shape in shapes if fits[shape.counts]]
         if not fitting:
             counts = shapes[0].counts
             pairs = zip(map(len, self._earliest_alone(arm, counts).values()), counts, strict=True)
