@@ -52,6 +52,9 @@ class _Values(np.ndarray[Any, Any]):
         item = super().__getitem__(index)
         return item.copy() if np.ndim(item) == 1 else item
 
+    def __setitem__(self, index: Any, item: Any) -> None:
+        self.view(np.ndarray)[index] = item  # NumPy would write to the copy
+
     __iadd__: Any = np.ndarray.__add__
     __isub__: Any = np.ndarray.__sub__
     __imul__: Any = np.ndarray.__mul__

@@ -13,6 +13,7 @@ import poped_tui
 from engine.kernels.compiling import cache, jit, prebuild
 from engine.kernels.proving.relaxation import relax
 from engine.kernels.searching.exchange import exchange
+from engine.runtime.monitor import Monitor
 from tests.support import ROOT, case, session_with
 from tests.terminal import environment
 
@@ -142,6 +143,7 @@ def test_the_api_works_with_nowhere_to_write(preamble):
     program = """
 from engine.kernels.compiling.trouble import cache_trouble_listeners
 cache_trouble_listeners.append(print)
+from engine.runtime.monitor import Monitor
 from tests.support import first_result, session_with
 print(first_result(session_with()).cv["CL"])
 """
@@ -153,8 +155,7 @@ print(first_result(session_with()).cv["CL"])
 
 
 def test_other_processes_build_the_kernels(tmp_path):
-    program = f"""
-{ANNOUNCE_COMPILING}
+    program = """
 from engine.kernels.compiling import prebuild
 from engine.runtime.monitor import Monitor
 monitor = Monitor()
@@ -163,9 +164,44 @@ prebuild.start_if_needed(monitor)
 for part in (prebuild.SEARCH, prebuild.PROOF):
     prebuild.wait(part, monitor)
     prebuild.build(part)
-print("ran")
+print([len(own.stats.cache_hits) for own in (prebuild.exchange, prebuild.relax)])
 """
-    assert output_of(program, POPED_TUI_CACHE=tmp_path) == "ran"
+    assert output_of(program, POPED_TUI_CACHE=tmp_path) == "[1, 1]"
+
+
+@pytest.fixture
+def idle_builders(monkeypatch):
+    builders = {}
+    monkeypatch.setattr(prebuild, "_PROGRAM", "import time; time.sleep(60)")
+    monkeypatch.setattr(prebuild, "needs_compiling", lambda _: True)
+    monkeypatch.setattr(prebuild, "_builders", builders)
+    monkeypatch.setattr(prebuild, "_at_low_priority", set())
+    yield builders
+    for builder in builders.values():
+        builder.kill()
+        builder.wait()
+
+
+@pytest.mark.parametrize("load", [0, 1e6])
+def test_building_ahead_has_low_priority_until_a_search_waits_on_a_busy_machine(
+    idle_builders, monkeypatch, load
+):
+    def priorities():
+        return {
+            part: os.getpriority(os.PRIO_PROCESS, own.pid) for part, own in idle_builders.items()
+        }
+
+    usual = os.getpriority(os.PRIO_PROCESS, 0)
+    low = max(usual, prebuild.LOW_PRIORITY)
+    prebuild.start_in_the_background()
+    assert priorities() == {"evaluation": low, "search": low, "proof": low}
+
+    monkeypatch.setattr(os, "getloadavg", lambda: (load, load, load))
+    monitor = Monitor()
+    monitor.threads = 2
+    prebuild.start_if_needed(monitor)
+    needed = usual if load else low
+    assert priorities() == {"evaluation": low, "search": needed, "proof": needed}
 
 
 def test_they_are_the_very_kernels_that_searches_use():

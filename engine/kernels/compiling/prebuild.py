@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,7 +38,15 @@ class _Part(NamedTuple):
 
 
 _PARTS = {
-    EVALUATION: _Part((superpose_nothing, score_nothing_known, integrate_nothing), integrate),
+    EVALUATION: _Part(
+        (
+            superpose_nothing,
+            score_nothing_known,
+            integrate_nothing,
+            partial(integrate_nothing, with_switches=True),
+        ),
+        integrate,
+    ),
     SEARCH: _Part((move_one_sample,), exchange),
     PROOF: _Part((bound_one_sample,), relax),
 }
@@ -80,7 +89,8 @@ def start_in_the_background() -> None:
             _start(part)
             if part in _builders and hasattr(os, "setpriority"):
                 with suppress(OSError):
-                    os.setpriority(os.PRIO_PROCESS, _builders[part].pid, LOW_PRIORITY)
+                    low = max(LOW_PRIORITY, os.getpriority(os.PRIO_PROCESS, 0))
+                    os.setpriority(os.PRIO_PROCESS, _builders[part].pid, low)
                     _at_low_priority.add(part)
 
 
