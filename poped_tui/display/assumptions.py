@@ -89,7 +89,7 @@ def _parameters_table(session: Session) -> Table:
         Header("meaning", "Meaning"),
         Header("guess", "Guess", numeric=True),
         Header("unit", "Unit"),
-        Header("certainty", "How sure"),
+        Header("certainty", "Off by"),
         Header("variability", "Between animals", numeric=True),
     ]
     return simple_table(headers, [_parameter_row(session, name) for name in session.parameters])
