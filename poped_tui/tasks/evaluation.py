@@ -33,6 +33,8 @@ from sessions.translate.limits import limits_of
 from sessions.translate.problem import has_pk_in_focus, problem_of
 from sessions.translate.rivals import rival_sessions
 
+_OVERTIME_LEFT_TO_THE_SHEET_MIN = 15  # so little is no reason to change a design
+
 
 @engine_errors_as_faults()
 def evaluate_design(session: Session, design: Design, monitor: Monitor) -> DesignResult:
@@ -84,7 +86,8 @@ def _practical_notices(
     profiles = CachedProfiles(problem_of(session), monitor)
     for breach in limits_of(session, arms).breaches(arms, profiles):
         yield breach_notice(session, breach, groups)
-    if overtime := overtime_of(session, design):
+    overtime = overtime_of(session, design)
+    if overtime and overtime.minutes > _OVERTIME_LEFT_TO_THE_SHEET_MIN:
         yield overtime_notice(overtime.actions, overtime.minutes, overtime.earlier_start)
     if session.search.nca_within_pct is None and has_pk_in_focus(session):
         yield from poor_trapezoid_notices(readings, groups)

@@ -103,7 +103,7 @@ def test_rounding_is_marked_whatever_the_units(scale):
 def test_a_set_that_cannot_be_identified_is_said():
     changes = {"goal.sets": [{"ka": 1}, {"ka": 1e4}, {"ka": 2}]}
     warnings = first_result(session_with(changes)).warnings
-    assert any(warning.startswith("For 1 of the 3 parameter sets") for warning in warnings)
+    assert any("For 1 of the 3 parameter sets" in warning for warning in warnings)
 
 
 def test_dependent_focus_is_refused():

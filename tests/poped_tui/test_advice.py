@@ -85,11 +85,14 @@ def test_a_sample_below_the_loq_has_its_group_and_an_alternative():
     assert "nearer 4" in warning
 
 
-def test_work_past_closing_time_is_pointed_out():
-    late = {"search.first_dose_at": "08:00", "search.working_hours": ["08:00", "16:00"]}
-    session = session_with({"units.time": "h", "search.stagger_min": 5, **late})
-    warning = warnings_of(poped_tui.evaluate(session).designs[0])[NoticeKind.OVERTIME]
-    assert warning.startswith("The work runs 10 min past closing time.")
+def test_work_past_closing_time_is_pointed_out_if_it_is_over_a_quarter_of_an_hour():
+    def warnings(stagger_min):
+        late = {"search.first_dose_at": "08:00", "search.working_hours": ["08:00", "16:00"]}
+        session = session_with({"units.time": "h", "search.stagger_min": stagger_min, **late})
+        return warnings_of(poped_tui.evaluate(session).designs[0])
+
+    assert warnings(8)[NoticeKind.OVERTIME].startswith("The work runs 16 min past closing time.")
+    assert NoticeKind.OVERTIME not in warnings(7.5)
 
 
 def test_a_headline_gives_the_loss_by_nca():

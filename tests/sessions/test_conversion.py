@@ -320,19 +320,20 @@ def test_a_new_key_is_not_overlooked():
     """Whoever adds a key that has a unit must convert it in `sessions.edits.units`."""
     considered = {
         "Animal": "species weight_g sample_ul blood_ml_per_kg blood_limit_pct",
-        "Design": "name done groups",
+        "Design": "name done found_by groups",
         "Dose": "time amount route into duration every count steady",
         "DoseRange": "first to levels scale",
         "Goal": "focus aim detect alpha summary subset_rule draws seed exposure_group sets",
         "Group": "name animals sampling differs keep_doses doses times",
         "Measure": "observes error_pct error_abs loq below_loq blood",
-        "Parameter": "value unit uncertainty_pct range fixed variability_pct",
+        "Parameter": "value unit uncertainty_pct range fixed variability_pct meaning",
         "Pd": "model link effect",
         "Pk": "model elimination absorption concentration",
         "Rival": "name pk pd definitions states parameters",
         "Search": "start vary samples times doses repeats min_gap keep blocked first_dose_at "
         "until working_hours max_concentration max_compound algorithm durations animals "
-        "least_animals between_groups first_dose_on working_days nca_within_pct stagger_min",
+        "least_animals between_groups first_dose_on working_days nca_within_pct stagger_min "
+        "keep_dose_order",
         "Session": "format title notes units animal pk pd definitions states parameters derived "
         "measure goal rivals designs search",
         "State": "rate initial fraction lag",

@@ -3,6 +3,7 @@
 import pytest
 
 import poped_tui
+from poped_tui.tasks.timetable import overtime_of
 from sessions.edits import analytes, doses
 from sessions.edits.edit import setting
 from sessions.edits.editing import edited
@@ -29,7 +30,9 @@ def assert_sound(result):
 
 @pytest.mark.parametrize(("name", "species"), OFFERED)
 def test_the_start_is_precise_and_within_its_own_limits(name, species):
-    assert_sound(first_result(study_of_kind(name, species)))
+    session = study_of_kind(name, species)
+    assert_sound(first_result(session))
+    assert overtime_of(session, session.designs[0]) is None
 
 
 @pytest.mark.parametrize("name", STUDY_KINDS)

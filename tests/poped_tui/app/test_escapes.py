@@ -83,7 +83,7 @@ def test_on_a_terminal_none_edits_a_choice_or_a_text():
         terminal.wait_for("is not a number")
         terminal.send("\x1b")
         terminal.received = b""
-        terminal.wait_for("Move samples")  # the footer, once the field is restored
+        terminal.wait_for("More options")  # the footer, once the field is restored
         terminal.send(f"5{SAVE}out\r{QUIT}")
         terminal.wait_for_exit()
     assert poped_tui.load("out.toml") == example("rat-iv-oral", {"designs.0.groups.0.animals": 5})

@@ -19,7 +19,7 @@ async def test_from_five_numbers_to_a_bench_sheet_in_eighty_keys():
         await type_the_five(user)
         await user.press("ctrl+n ctrl+r b")
         assert "Bench sheet" in user.state.dialog.title
-        assert user.study.design.name == "optimised"
+        assert user.session.designs[-1].name == "optimised"
         assert user.session.animal.species == "rat"
         assert user.session.parameters["F"].value == 0.4
         assert user.keys_pressed <= 80
