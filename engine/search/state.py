@@ -11,8 +11,8 @@ from engine import capacity
 from engine.arrays import Bools, Floats, Ints
 from engine.exposure.cached_profiles import CachedProfiles
 from engine.kernels.compiling import prebuild
+from engine.kernels.searching.exchange import merits_of
 from engine.kernels.searching.gathering import Tables, forget
-from engine.kernels.searching.merit import score_designs
 from engine.kernels.searching.moving import IMPROVEMENT, ExchangeScratch, exchange_scratch
 from engine.kernels.searching.slots import Slots
 from engine.limits.limit import SLACK
@@ -99,11 +99,9 @@ class Search:
 
     def merits(self, combination: Levels, placements: Ints) -> Floats:
         """−inf for a design that there is not enough compound for."""
-        merits = np.empty(len(placements))
         tables = self.tables_for(combination)
-        scratch = self.scratch().for_merit
         prebuild.wait(prebuild.SEARCH, self.monitor)
-        score_designs(tables, np.ascontiguousarray(placements), scratch, merits)
+        merits = merits_of(tables, np.ascontiguousarray(placements), self.scratch())
         merits[~self._affords(combination, placements)] = -math.inf
         return merits
 

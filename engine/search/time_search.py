@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from engine.arrays import Ints
-from engine.kernels.searching.exchange import Attempts, exchange
+from engine.kernels.searching.exchange import Attempts, improve
 from engine.kernels.searching.moving import exchange_scratch
 from engine.kernels.searching.slots import Slots
 from engine.runtime.monitor import Monitor
@@ -61,14 +61,14 @@ class TimeSearch:
             short = shortlist.Shortlist(tables, budget, self._landmarks(combination), placement)
             attempts = self._attempts(short.tables.slots, random, restarts, kicks)
             scratch = exchange_scratch(short.tables.slots, short.tables.scoring)
-            exchange(short.tables, short.budget, short.placement, attempts, scratch, self._stop)
+            improve(short.tables, short.budget, short.placement, attempts, scratch, self._stop)
             placement = short.candidates[short.placement]
             if (restarts or kicks) and (placement == start.placement).all():
                 return search.scored(combination, placement)
             attempts = _one_strict_climb(len(placement))
         else:
             attempts = self._attempts(tables.slots, random, restarts, kicks)
-        merit = exchange(tables, budget, placement, attempts, search.scratch(), self._stop)
+        merit = improve(tables, budget, placement, attempts, search.scratch(), self._stop)
         return ScoredDesign(merit, combination, search.times.in_order(placement, shapes))
 
     def refine(self, rounds: int, patience: int, monitor: Monitor, *, restart: bool) -> None:

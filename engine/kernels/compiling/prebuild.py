@@ -17,7 +17,7 @@ from engine.kernels.compiling.jit import needs_compiling
 from engine.kernels.proving.relaxation import relax
 from engine.kernels.proving.warm_up import bound_one_sample
 from engine.kernels.searching.exchange import exchange
-from engine.kernels.searching.warm_up import move_one_sample, score_nothing_known
+from engine.kernels.searching.warm_up import exchange_nothing, score_nothing_known, score_one_design
 from engine.kernels.solving.integration import integrate
 from engine.kernels.solving.warm_up import integrate_nothing, superpose_nothing
 from engine.runtime.monitor import Monitor
@@ -43,12 +43,14 @@ _PARTS = {
             superpose_nothing,
             score_nothing_known,
             integrate_nothing,
+            score_one_design,
             partial(integrate_nothing, with_switches=True),
         ),
         integrate,
     ),
-    SEARCH: _Part((move_one_sample,), exchange),
-    PROOF: _Part((bound_one_sample,), relax),
+    # Each also takes a small kernel that is needed once the search has ended.
+    SEARCH: _Part((score_nothing_known, exchange_nothing), exchange),
+    PROOF: _Part((superpose_nothing, bound_one_sample), relax),
 }
 
 _builders: dict[str, subprocess.Popen[bytes]] = {}

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.arrays import Bools, Floats, Ints
 from engine.kernels.compiling.jit import helper, kernel
 from engine.kernels.searching.gathering import Tables
@@ -29,6 +31,11 @@ class Attempts(NamedTuple):
     shares: Floats  # [attempt, slot]: which of the allowed candidates it goes to, from 0 to 1
     reaches: Ints  # [attempt, slot]: how many places away that may be; 0 leaves it where it is
     strictness: Floats  # [attempt]: of the limits on trapezoids in its first climb
+
+
+_NO_ATTEMPTS = Attempts(np.zeros((0, 1)), np.zeros((0, 1), np.int64), np.zeros(0))
+_UNUSED_BUDGET = Budget(np.zeros((1, 1)), available=math.inf)
+_NEVER_STOP = np.zeros(1, np.uint8)
 
 
 @helper
@@ -125,8 +132,8 @@ def _climb(
     return merit
 
 
-@kernel
-def exchange(
+@helper
+def _improve(
     tables: Tables,
     budget: Budget,
     placement: Ints,
@@ -134,7 +141,7 @@ def exchange(
     scratch: ExchangeScratch,
     stop: Ints,
 ) -> float:
-    """Improve the allowed `placement` in place, and return its merit.
+    """Returns the merit reached.
 
     With every reach 0 an attempt is a plain climb, and with every reach full a restart. One that is
     not strict climbs again and again, each time more strictly, until it is.
@@ -160,3 +167,38 @@ def exchange(
             best = merit
             copy_placement(placement, trial)
     return best
+
+
+@kernel
+def exchange(
+    tables: Tables,
+    budget: Budget,
+    placements: Ints,
+    attempts: Attempts,
+    scratch: ExchangeScratch,
+    stop: Ints,
+    merits: Floats,
+) -> None:
+    for index in range(merits.size):
+        merits[index] = _improve(tables, budget, placements[index], attempts, scratch, stop)
+
+
+def improve(
+    tables: Tables,
+    budget: Budget,
+    placement: Ints,
+    attempts: Attempts,
+    scratch: ExchangeScratch,
+    stop: Ints,
+) -> float:
+    """The allowed `placement`, in place. Returns its merit."""
+    merit = np.empty(1)
+    exchange(tables, budget, placement[None], attempts, scratch, stop, merit)
+    return float(merit[0])
+
+
+def merits_of(tables: Tables, placements: Ints, scratch: ExchangeScratch) -> Floats:
+    """By an exchange that attempts nothing, so that a search has one kernel less to compile."""
+    merits = np.empty(len(placements))
+    exchange(tables, _UNUSED_BUDGET, placements, _NO_ATTEMPTS, scratch, _NEVER_STOP, merits)
+    return merits

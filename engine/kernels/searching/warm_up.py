@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.kernels.lanes import BLOCK, LANES
-from engine.kernels.searching.exchange import Attempts, exchange
+from engine.kernels.searching.exchange import merits_of
 from engine.kernels.searching.gathering import Tables
-from engine.kernels.searching.merit import merits_of_known, score_designs
+from engine.kernels.searching.merit import merit_scratch, merits_of_known, score_designs
 from engine.kernels.searching.moving import exchange_scratch
-from engine.kernels.searching.slots import Budget, Slots
+from engine.kernels.searching.slots import Slots
 from engine.kernels.searching.summary import MEAN, Scoring
 from engine.kernels.searching.trapezoids import no_pools
 
@@ -49,15 +49,12 @@ def score_nothing_known() -> None:
     merits_of_known(tables_of_one_sample().scoring)
 
 
-def move_one_sample() -> None:
+def score_one_design() -> None:
     tables = tables_of_one_sample()
-    scratch = exchange_scratch(tables.slots, tables.scoring)
-    score_designs(tables, np.zeros((1, 1), np.int64), scratch.for_merit, np.zeros(1))
-    exchange(
-        tables=tables,
-        budget=Budget(np.zeros((1, 1)), available=1.0),
-        placement=np.zeros(1, np.int64),
-        attempts=Attempts(np.zeros((1, 1)), np.zeros((1, 1), np.int64), strictness=np.ones(1)),
-        scratch=scratch,
-        stop=np.zeros(1, np.uint8),
-    )
+    scratch = merit_scratch(tables.slots, tables.scoring)
+    score_designs(tables, np.zeros((1, 1), np.int64), scratch, np.zeros(1))
+
+
+def exchange_nothing() -> None:
+    tables = tables_of_one_sample()
+    merits_of(tables, np.zeros((1, 1), np.int64), exchange_scratch(tables.slots, tables.scoring))

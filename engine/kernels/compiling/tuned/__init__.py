@@ -7,7 +7,7 @@ import gc
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -34,6 +34,26 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+class _RememberingOperators:
+    """A typing context that works out the type of each kind of `a + b` once."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+        self._signature_of = cache(partial(context.resolve_function_type, kws={}))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, named: Any) -> Any:
+        if named or not all(isinstance(own, _PLAIN_TYPES) for own in arguments):
+            return self._context.resolve_function_type(function, arguments, named)
+        return self._signature_of(function, tuple(arguments))
+
+
+_PLAIN_TYPES = (numba.types.Number, numba.types.Boolean)
+_TYPING = _RememberingOperators(registry.cpu_target.typing_context)
+
+
 def _compile_for_linking(function: Callable[..., Any], argument_types: tuple[Any, ...]) -> Any:
     flags = compiler.Flags()
     flags.no_compile = True
@@ -44,7 +64,7 @@ def _compile_for_linking(function: Callable[..., Any], argument_types: tuple[Any
     flags.fastmath = FastMathOptions(FASTMATH)
     target = registry.cpu_target.target_context
     return compiler.compile_extra(
-        typingctx=target.typing_context,
+        typingctx=_TYPING,
         targetctx=target,
         func=function,
         args=argument_types,

@@ -59,6 +59,17 @@ class LeanLower(Lower):  # type: ignore[misc]
                 return self._part(expr.value, "shape")
         return super().lower_expr(result, expr)
 
+    def alloca(self, name: str, variable_type: Any) -> Any:
+        """With nothing for a debugger."""
+        return cgutils.alloca_once(self.builder, self.context.get_value_type(variable_type))
+
+    def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
+        """There is no reference count in the old value to give up."""
+        if name in self._singly_assigned_vars:
+            self._blk_local_varmap[name] = value
+        else:
+            self.builder.store(value, self.getvar(name))
+
     def _position(self, array_type: Any, name: str) -> int:
         return int(self.context.data_model_manager[array_type].get_field_position(name))
 

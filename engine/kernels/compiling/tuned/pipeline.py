@@ -50,7 +50,8 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
                 function.linkage = llvm.Linkage.internal
                 if len(list(function.blocks)) > _MOST_BLOCKS_INLINED:
                     function.add_function_attribute("noinline")
-        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+        # The kernels spell out their vectors, so a higher level only takes longer.
+        tuning = llvm.create_pipeline_tuning_options(speed_level=1)
         tuning.loop_vectorization = True
         tuning.loop_interleaving = False
         tuning.loop_unrolling = False
