@@ -13,6 +13,7 @@ from tests.support import CASES, ROOT
 from tests.terminal import environment
 
 RELEASE = "47a5588"
+TURNS = 3  # a shared machine has slow spells, which must not all fall on one side
 # Its least time, once the kernels are loaded. One thread is timed by CPU, and more by the clock.
 TIMED = """
 import sys, time, poped_tui
@@ -43,9 +44,9 @@ WARM = [
     Work("optimize", WORKLOADS / "fine-grid.toml", threads=1, repeats=1, target="15×"),
     Work("simulate", WORKLOADS / "friberg.toml", threads=1, repeats=1, target="5×"),
     Work("simulate", CASES / "model-receptor.toml", threads=1, repeats=1, target="1×"),
-    Work("optimize", CASES / "times-renal-repeats.toml", threads=2, repeats=150, target="1.25×"),
+    Work("optimize", CASES / "times-renal-repeats.toml", threads=2, repeats=100, target="1.25×"),
     Work("optimize", CASES / "doses-receptor.toml", threads=2, repeats=25, target="1.25×"),
-    Work("optimize", CASES / "times-renal.toml", threads=2, repeats=150, target="1×"),
+    Work("optimize", CASES / "times-renal.toml", threads=2, repeats=100, target="1×"),
     Work("optimize", CASES / "doses-turnover-worst.toml", threads=2, repeats=25, target="1×"),
     Work("optimize", CASES / "limits-iv-oral.toml", threads=2, repeats=25, target="1×"),
 ]
@@ -80,9 +81,9 @@ def against_the_first_release():
             files.extractall(old, filter="data")
 
         def compared(what, measure, target):
-            before = measure(old, cache)
-            now = measure(ROOT, cache)
-            figure = f"{shown(now)}; {before / now:.1f}× quicker than its {shown(before)}"
+            turns = [(measure(old, cache), measure(ROOT, cache)) for _ in range(TURNS)]
+            before, now = map(min, zip(*turns, strict=True))
+            figure = f"{shown(now)}; {before / now:.2f}× quicker than its {shown(before)}"
             return Row(what, figure, target)
 
         for work in WARM:
