@@ -1,6 +1,6 @@
 """A session's keys as the app names them, since its user never sees the file."""
 
-from sessions.faults import Fault, Key
+from sessions.faults import Argument, Fault, Key, KeyNamer
 
 _LABELS = {
     "search": {
@@ -67,6 +67,26 @@ _WORDS = {
     "fixed": "Known",
     "molar_mass": "molar mass",
 }
+# The command line's arguments. Most faults say enough without one.
+ARGUMENT_LABELS = {
+    "out": "",
+    "design": "",
+    "data": "",
+    "numbers": "",
+    "cv": "",
+    "prove": "",
+    "runs": "",
+    "where": "",
+    "compound": "",
+    "measurement": "",
+    "power": "The power",
+    "from_weight_g": "The weight",
+    "column": "The column",
+    "unit": "The unit",
+    "route": "The route",
+    "dose": "The dose",
+    "sheet": "The sheet",
+}
 _TABLES_OF_NAMES = ("parameters", "states", "definitions", "measure", "derived")
 
 
@@ -93,10 +113,26 @@ def _in_words(step: str | int) -> str:
     return _WORDS.get(str(step), str(step).replace("_", " "))
 
 
-def worded(fault: Fault) -> str:
-    """The fault with its place, where it is not shown under its own field."""
-    sentence = fault.sentence(field_name)
-    if not isinstance(fault.place, Key):
-        return f"{fault.key}: {sentence}" if fault.key else sentence
-    place = field_name(fault.place)
-    return f"{place[0].upper()}{place[1:]}: {sentence}"
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _argument_label(argument: Argument) -> str:
+    """One that is not listed is a number that the user gave by name, such as Tmax."""
+    label = ARGUMENT_LABELS.get(argument.name, argument.name)
+    return f"{label} for {argument.entry}" if label and argument.entry else label
+
+
+def worded(fault: Fault, name_key: KeyNamer = field_name) -> str:
+    """The fault with its place, where it is not shown under its own field.
+
+    >>> worded(Fault(Argument("column", "time"), "there is none"))
+    'The column for time: there is none'
+    """
+    sentence = fault.sentence(name_key)
+    place = fault.key
+    if isinstance(fault.place, Key):
+        place = _capitalised(field_name(fault.place))
+    elif isinstance(fault.place, Argument):
+        place = _argument_label(fault.place)
+    return f"{place}: {sentence}" if place else sentence

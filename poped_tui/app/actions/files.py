@@ -1,59 +1,10 @@
 """Saving, exporting, and going to another study."""
 
-from pathlib import Path
-
-from engine.runtime.monitor import Monitor
 from poped_tui.app.actions.action import Action, until_valid
+from poped_tui.app.actions.exporting import export_report, export_tubes
 from poped_tui.app.actions.opening import new_study
-from poped_tui.app.actions.saving import ask_for_path, save, save_as
+from poped_tui.app.actions.saving import save, save_as
 from poped_tui.app.actions.starting import show_start
-from poped_tui.app.services.store import Store
-from poped_tui.app.state.steps import Step
-from poped_tui.app.state.study import Study
-
-
-def _chosen_design(study: Study) -> str | None:
-    """In Results the selected one; None leaves it to the recommendation."""
-    is_choosing = study.step is Step.RESULTS and not study.design.done
-    return study.design.name if is_choosing else None
-
-
-async def _write_tubes(store: Store, path: Path) -> None:
-    study = store.study
-
-    def write(monitor: Monitor) -> str:
-        from poped_tui.reports.tube_files import write_tube_sheet
-
-        tubes = write_tube_sheet(study.session, path, _chosen_design(study), monitor)
-        return f"Wrote the tubes of {tubes.sheet.design.name} to {path}."
-
-    store.say(await store.run_task("Writing the tube sheet", write))
-
-
-async def _export_tubes(store: Store) -> None:
-    text = "A row for each tube, to fill in and fit: .csv or .xlsx."
-    if path := await ask_for_path(store, "Export a tube sheet", text, ".csv", ".xlsx"):
-        await _write_tubes(store, path)
-
-
-async def export(store: Store) -> None:
-    text = "A report as .html (with plots), .md or .csv; or a row for each tube as .xlsx."
-    path = await ask_for_path(store, "Export a report", text, ".html", ".md", ".csv", ".xlsx")
-    if path is None:
-        return
-    if path.suffix.lower() == ".xlsx":
-        await _write_tubes(store, path)
-        return
-    study = store.study
-
-    def write(monitor: Monitor) -> None:
-        from poped_tui.reports.export import write_report
-
-        write_report(study.session, path, monitor, _chosen_design(study))
-
-    await store.run_task("Writing the report", write)
-    store.say(f"Wrote {path}.")
-
 
 ACTIONS = [
     Action("save", "Save", save, keys="ctrl+s", help="Save the study"),
@@ -61,7 +12,7 @@ ACTIONS = [
     Action(
         "export",
         "Export",
-        export,
+        export_report,
         keys="ctrl+x",
         help="Write a report, with the bench sheet",
         blocked=until_valid,
@@ -69,7 +20,7 @@ ACTIONS = [
     Action(
         "tubes",
         "Tube sheet",
-        _export_tubes,
+        export_tubes,
         help="Write a row for each tube, to fill in and fit",
         blocked=until_valid,
     ),

@@ -5,7 +5,7 @@ from poped_tui.app.actions.action import key_name
 from poped_tui.app.actions.text_keys import takes_question_mark
 from poped_tui.app.services.store import Store
 from poped_tui.app.state.app_state import State
-from poped_tui.app.state.dialogs import Reader
+from poped_tui.app.state.dialogs import Prompt, Reader
 from poped_tui.app.state.steps import Step
 from poped_tui.app.styled import Click, KeyHint
 
@@ -55,7 +55,7 @@ def hints(store: Store) -> list[KeyHint]:
     if state.progress:
         return [KeyHint("esc", "Stop")]
     shown = []
-    if isinstance(state.dialog, Reader):
+    if isinstance(state.dialog, Reader | Prompt):
         shown = [KeyHint(key_name(answer.key), answer.label) for answer in state.dialog.answers]
     available = {action.id: action for action in registry.available(state)}
     for action_id in _action_ids(state):

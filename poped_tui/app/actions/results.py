@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from engine.runtime.monitor import Monitor
 from poped_tui.app.actions.action import Action, on, where
-from poped_tui.app.actions.files import export
+from poped_tui.app.actions.exporting import TUBE_SHEET, export_report
 from poped_tui.app.forms.complaints import name_key
 from poped_tui.app.services.store import Store
 from poped_tui.app.state.dialogs import WIDEST_READER, Option, Render, Size
@@ -21,7 +21,7 @@ from poped_tui.app.styled import Line, Span, paragraph
 if TYPE_CHECKING:
     from poped_tui.display.document import Document
 
-_EXPORT = Option(export, "Export", key="ctrl+x")
+_EXPORT = Option(export_report, "Export", key="ctrl+x")
 _HOW_TO_READ = {
     "Precision": "A CV % is how uncertain an estimate will be: its standard error, as a percentage "
     "of its value. Lower is better. A star marks what matters most, and ? a doubtful figure.",
@@ -130,7 +130,7 @@ ACTIONS = [
     Action(
         "bench",
         "Bench sheet",
-        partial(_read, "Bench sheet", _bench_sheet, answers=[_EXPORT]),
+        partial(_read, "Bench sheet", _bench_sheet, answers=[_EXPORT, TUBE_SHEET]),
         keys="b",
         help="Doses and samples, with time windows",
         applies=_IN_RESULTS,

@@ -3,7 +3,7 @@
 from poped_tui.app.actions import registry, starting, text_keys
 from poped_tui.app.services.input_queue import Input, KeyPress
 from poped_tui.app.services.store import Store
-from poped_tui.app.state.dialogs import Menu, Question, Reader
+from poped_tui.app.state.dialogs import Menu, Prompt, Question, Reader
 from poped_tui.app.styled import Click
 
 
@@ -13,7 +13,7 @@ async def _take_listed(store: Store, key: str) -> bool:
     menu = None if state.dialogs else state.start
     if isinstance(state.dialog, Question):
         menu = state.dialog.menu
-    elif isinstance(state.dialog, Reader):
+    elif isinstance(state.dialog, Reader | Prompt):
         menu = Menu(state.dialog.answers)
     option = menu.with_key(key) if menu else None
     if option and state.dialogs:

@@ -2,58 +2,57 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from poped_tui.app.actions.dialogs import ask_for_text, choose
+from poped_tui.app.actions.dialogs import choose
 from poped_tui.app.services import memory
 from poped_tui.app.services.folders import as_path
 from poped_tui.app.services.jobs import in_thread
 from poped_tui.app.services.store import Store
+from poped_tui.app.state.dialogs import Prompt
 from poped_tui.app.state.study import Study
+from poped_tui.app.state.text_entry import TextEntry
 from poped_tui.app.styled import SMALL_WORDS
-from sessions.english import listing
 from sessions.faults import BadValue
 from sessions.storage.session_files import save_session, stamp_of
 
 _WORDS_IN_A_NAME = 5
 
 
-def _suggested_name(study: Study, ending: str) -> str:
+def suggested_name(study: Study, ending: str) -> str:
+    """`ending` is all that follows the study's own name, such as `-tubes.csv`."""
     if study.workspace.path is None:
         words = re.findall(r"\w+", study.session.title.lower())
         telling = [word for word in words if word not in SMALL_WORDS][:_WORDS_IN_A_NAME]
         return "-".join(telling or ["study"]) + ending
-    path = study.workspace.path.with_suffix(ending)
+    path = study.workspace.path.with_name(study.workspace.path.stem + ending)
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
-def _checked_path(endings: tuple[str, ...], typed: str) -> Path:
-    """A name without an ending gets the first. If there are several, it must have one of them."""
-    path = as_path(typed if as_path(typed).suffix else typed + endings[0]).absolute()
-    if len(endings) > 1 and path.suffix.lower() not in endings:
-        raise BadValue(f"end the name with {listing(endings, 'or')}")
+def checked_path(ending: str, typed: str) -> Path:
+    """A name without an ending gets this one."""
+    path = as_path(typed if as_path(typed).suffix else typed + ending).absolute()
     if not os.path.isdir(path.parent):
         raise BadValue(f"there is no folder {path.parent}")
     return path
 
 
-async def ask_for_path(store: Store, title: str, text: str, *endings: str) -> Path | None:
-    check = partial(_checked_path, endings)
-    suggested = _suggested_name(store.study, endings[0])
-    typed = await ask_for_text(
-        store, title, f"{text} The folder is {Path.cwd()}.", suggested, check
-    )
-    if not typed:
-        return None
-    path = check(typed)
+def path_prompt(title: str, text: str, suggested: str, check: Callable[[str], Path]) -> Prompt:
+    text = f"{text} The folder is {Path.cwd()}."
+    return Prompt(title, text, TextEntry.selecting(suggested), check)
+
+
+async def may_write(store: Store, path: Path) -> bool:
+    """Asks before another file is replaced."""
     if not os.path.lexists(path) or path == store.study.workspace.path:
-        return path
+        return True
     answer = await choose(
         store, "Replace the file?", f"{path} exists.", no="No, keep it", yes="Yes, replace it"
     )
-    return path if answer == "yes" else None
+    return answer == "yes"
 
 
 async def save(store: Store) -> bool:
@@ -77,8 +76,13 @@ async def save(store: Store) -> bool:
 
 
 async def save_as(store: Store) -> bool:
-    path = await ask_for_path(store, "Save the study", "Give a file name.", ".toml")
-    if path is None:
+    check = partial(checked_path, ".toml")
+    suggested = suggested_name(store.study, ".toml")
+    typed = await store.ask(path_prompt("Save the study", "Give a file name.", suggested, check))
+    if not typed:
+        return False
+    path = check(typed)
+    if not await may_write(store, path):
         return False
     return await (save(store) if path == store.study.workspace.path else _write(store, path))
 

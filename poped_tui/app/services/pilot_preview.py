@@ -4,6 +4,7 @@ from functools import cache
 from itertools import zip_longest
 from pathlib import Path
 
+from poped_tui.app.field_names import worded
 from poped_tui.app.forms.pilot import Found, field_named
 from poped_tui.app.services.drawing import document_lines, renderer, small_plot
 from poped_tui.app.state.dialogs import Size
@@ -38,8 +39,7 @@ class PilotReader:
         except InputError as error:
             fault = error.faults[0]
             asked = fault.mentions
-            text = ": ".join(filter(None, [fault.key, fault.sentence(field_named)]))
-            lines = paragraph(text, width, "error", prefix=" ! ")
+            lines = paragraph(worded(fault, field_named), width, "error", prefix=" ! ")
             whole = None
         else:
             asked = tuple(part for odd in pilot.oddities for part in odd if isinstance(part, Key))

@@ -132,6 +132,7 @@ class Prompt(Dialog):
     entry: TextEntry
     check: Callable[[str], object]
     complaint: str = ""
+    answers: Sequence[Option] = ()  # further ways to leave it
 
     def with_entry(self, entry: TextEntry) -> "Prompt":
         try:

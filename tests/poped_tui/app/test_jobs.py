@@ -133,7 +133,7 @@ async def test_from_a_pilot_file_to_an_optimised_second_experiment():
     write_pilot(scatter=0.1)
     async with using() as user:
         await user.press("n b ctrl+n ctrl+d p enter")
-        assert "column time: none is recognised" in await user.read()
+        assert "The column for time: none is recognised" in await user.read()
         await user.press("down u")
         assert "12 values from 3 animals" in await user.read()
         await user.press("ctrl+r")
