@@ -25,6 +25,7 @@ EFFICIENCY = 0.95
 MOST_VISITS = 120
 WIDEST_SHARE = 0.1  # of the time since the dose, which is what labs commonly allow
 _PARTS_OF_A_SENSITIVE_SAMPLE = 4
+_TIGHT_SHARE = 0.5  # of the share of its room that the freest sample gets
 _MOST_RANDOM_CORNERS = 12
 _RANDOM_ENDS = 120  # of windows, in all random corners together
 _SHARES = np.geomspace(0.02, 1, 14)  # of the room on one side, at which a sample is tried
@@ -39,6 +40,7 @@ class Window:
     time: float
     earliest: float
     latest: float
+    is_tight: bool  # far narrower than its room allows, since the design depends on its timing
 
 
 class _Span(NamedTuple):
@@ -46,6 +48,12 @@ class _Span(NamedTuple):
 
     first: int
     last: int
+
+    @property
+    def share(self) -> float:
+        """Of its room."""
+        reach = self.last - _PLANNED
+        return float(_SHARES[reach - 1]) if reach else 0.0
 
 
 def _room(arm: Arm, time: float, limits: Limits) -> Room:
@@ -262,7 +270,8 @@ def sampling_windows(
     if criterion.is_penalised(losses.planned_merit):
         return []
     spans = _widest_spans(shifts, losses, allowance, monitor)
+    tight_below = _TIGHT_SHARE * max(span.share for span in spans)
     return [
-        Window(arm, visit.time, earliest=times[span.first], latest=times[span.last])
+        Window(arm, visit.time, times[span.first], times[span.last], span.share < tight_below)
         for (arm, visit), times, span in zip(shifts.visits, shifts.trial_times, spans, strict=True)
     ]

@@ -1,4 +1,4 @@
-"""The bench sheet of a design: its groups, and each day's actions in clock order."""
+"""The bench sheet of a design: its groups, how to follow it, and its days."""
 
 from collections.abc import Iterator
 from itertools import groupby, pairwise, takewhile
@@ -7,51 +7,49 @@ from engine.models.system import PK
 from engine.runtime.monitor import Monitor
 from engine.search.windows import EFFICIENCY, MOST_VISITS
 from engine.study.design import Arm
-from poped_tui.display.bench_cautions import OUT_OF_HOURS, timetable_cautions
+from poped_tui.display.bench_cautions import rota_cautions, timetable_cautions
+from poped_tui.display.bench_days import (
+    ACTION,
+    LOW,
+    NOTE,
+    TIME,
+    WINDOW,
+    days_document,
+    step_cells,
+    visit_text,
+)
 from poped_tui.display.bench_words import (
-    collected_text,
+    animals_text,
     dose_at_the_bench,
     first_few,
     has_own_amounts,
-    leeway_text,
-    measured_word,
-    reading_text,
+    measured_words,
     regimen_at_the_bench,
 )
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.elapsed import elapsed_text
-from poped_tui.display.study_words import group_title, way_in
+from poped_tui.display.study_words import group_title
 from poped_tui.display.tables import Header, Table, simple_table
-from poped_tui.formatting import figure, heading, inert
+from poped_tui.formatting import figure
 from poped_tui.tasks.bench import BenchSheet, Step, bench_sheet, instant
-from poped_tui.tasks.bench_calendar import Calendar
 from poped_tui.tasks.courses import (
     HANDLING_MIN,
     TERMINAL_HANDLING_MIN,
     Action,
     Task,
     animal_name,
-    group_letters,
 )
 from poped_tui.tasks.results import DesignResult
+from poped_tui.tasks.sharing import rota_of
 from poped_tui.tasks.timetable import MOST_ACTIONS_LISTED, Timetable, action_count, timetable_of
 from sessions.english import counted, listing
-from sessions.schema.tables import Design, Dose, Group, Session
+from sessions.schema.tables import Group, Session
 from sessions.translate.designs import arms_of
 from sessions.translate.limits import USUAL_FIRST_DOSE_AT
 
 _MOST_TIMES_LISTED = 30
 _MOST_DOSES_LISTED = 6
-
-_CLOCK = Header("clock", "Clock")
-_WHO = Header("who", "Who")
-_ANIMAL = Header("animal", "Animal")
-_ACTION = Header("action", "Action", wraps=True)
-_TIME = Header("time", "Time")
-_WINDOW = Header("window", "Window")
-_NOTE = Header("note", "Note")
-_ACTUAL = Header("actual", "Actual", is_blank=True)
-_LOW = "low"
+_MOST_TIGHT_NAMED = 4
 
 
 def _animals_cell(index: int, arm: Arm) -> str:
@@ -60,28 +58,46 @@ def _animals_cell(index: int, arm: Arm) -> str:
     return " to ".join(names) if count else "none"
 
 
-def _samples_cell(session: Session, arm: Arm) -> str:
+def _cohort_lines(session: Session, index: int, actions: list[Action]) -> list[str]:
+    """Which animals of a terminal group are taken at each time."""
+    samples = [own for own in actions if own.group == index and own.task is Task.SAMPLE]
+    samples.sort(key=lambda own: (own.time, own.animal))
+    return [
+        f"{elapsed_text(time, session.units.time)}: {animals_text([own.animal for own in cohort])}"
+        for time, cohort in groupby(samples, key=lambda own: own.time)
+    ]
+
+
+def _samples_cell(session: Session, arm: Arm, cohorts: list[str]) -> str:
     lines = []
-    for schedule in filter(lambda schedule: schedule.times, arm.schedules):
+    schedules = [schedule for schedule in arm.schedules if schedule.times]
+    for schedule in schedules:
         times = [elapsed_text(time, session.units.time) for time in sorted(schedule.times)]
-        measured = listing(map(measured_word, schedule.measurements))
+        measured = listing(measured_words(session, schedule.measurements))
         what = f"{measured}: " if len(session.measure) > 1 else ""
         lines.append(what + ", ".join(first_few(times, _MOST_TIMES_LISTED)))
-    if arm.terminal:
+    if arm.terminal and cohorts:
+        if len(schedules) > 1:
+            lines.append("terminal")
+        else:  # the cohorts give its times
+            lines = [f"terminal, {measured}" if len(session.measure) > 1 else "terminal"]
+        lines += first_few(cohorts, _MOST_TIMES_LISTED)
+    elif arm.terminal:
         lines.append(f"terminal, {counted(arm.animals, 'animal')} each")
     return "\n".join(lines) or "none"
 
 
-def _groups_table(session: Session, sheet: BenchSheet) -> Table:
+def _groups_table(session: Session, sheet: BenchSheet, actions: list[Action]) -> Table:
     rows = []
     for index, arm in enumerate(arms_of(session, sheet.design)):
         group = sheet.design.groups[index]
         doses = [regimen_at_the_bench(session, dose) for dose in group.doses]
+        cohorts = _cohort_lines(session, index, actions) if arm.terminal else []
         row = {
             "group": group_title(group, index),
             "animals": _animals_cell(index, arm),
             "doses": "\n".join(first_few(doses, _MOST_DOSES_LISTED)) or "none",
-            "samples": _samples_cell(session, arm),
+            "samples": _samples_cell(session, arm, cohorts),
         }
         rows.append(row)
     has_tubes = any(step.collected for steps in sheet.groups for step in steps)
@@ -98,89 +114,6 @@ def _groups_table(session: Session, sheet: BenchSheet) -> Table:
             "scale it to each animal's own weight."
         )
     return simple_table(headers, rows, caption)
-
-
-def _step_cells(session: Session, step: Step) -> dict[str, str]:
-    low = _LOW if step.below_loq else ""
-    if step.below_loq and step.below_loq != step.measurements:
-        low = f"{'+'.join(map(measured_word, step.below_loq))} {_LOW}"
-    return {
-        _TIME.id: elapsed_text(step.time, session.units.time),
-        _WINDOW.id: leeway_text(step, session.units.time),
-        _NOTE.id: low,
-    }
-
-
-def _dose_text(session: Session, design: Design, index: int, dose: Dose) -> str:
-    """With the group's name where the dose does not tell it, as with two formulations."""
-    text = f"dose {dose_at_the_bench(session, dose)}"
-    group = design.groups[index]
-    others = (own for other in design.groups if other is not group for own in other.doses)
-    is_shared = any((own.amount, way_in(own)) == (dose.amount, way_in(dose)) for own in others)
-    if is_shared and group.name not in ("", group_letters(index)):
-        return f"{text} [{inert(group.name)}]"
-    return text
-
-
-def _visit_text(session: Session, group: Group, step: Step, tube: str = "") -> str:
-    parts = []
-    if step.collected:
-        kind = "terminal sample" if group.sampling == "terminal" else "sample"
-        what = collected_text(session, group, step)
-        parts.append(": ".join(filter(None, [f"{kind} {tube}".strip(), what])))
-    if step.readings:
-        parts.append(f"measure {listing(reading_text(session, name) for name in step.readings)}")
-    return "; ".join(parts)
-
-
-def _action_text(session: Session, design: Design, action: Action) -> str:
-    if action.task is Task.END_INFUSION:
-        return "end infusion"
-    if action.step.dose:
-        return _dose_text(session, design, action.group, action.step.dose)
-    return _visit_text(session, design.groups[action.group], action.step, action.tube)
-
-
-def _action_row(session: Session, sheet: BenchSheet, action: Action) -> dict[str, str]:
-    row = _step_cells(session, action.step) | {
-        _WHO.id: str(action.person),
-        _ANIMAL.id: action.animal,
-        _ACTION.id: _action_text(session, sheet.design, action),
-        _TIME.id: elapsed_text(action.time, session.units.time),
-    }
-    notes = [row[_NOTE.id]]
-    if sheet.calendar:
-        row[_CLOCK.id] = sheet.calendar.time_of_day(action.moment)
-        if sheet.calendar.is_out_of_hours(action.moment):
-            notes.append(OUT_OF_HOURS)
-    return row | {_NOTE.id: "\n".join(filter(None, notes))}
-
-
-def _day_title(calendar: Calendar, day: int) -> str:
-    """Where times are in days, it says which of them the day is: Day 29 is at 28 d."""
-    remarks = []
-    if calendar.counts_in_days and day > 1:
-        remarks.append(f"{day - 1} d after the first dose")
-    if calendar.is_day_off(day):
-        remarks.append("not a working day")
-    return heading("D" + calendar.day_text(day)[1:], "; ".join(remarks))
-
-
-def _days(session: Session, sheet: BenchSheet, actions: list[Action]) -> Document:
-    calendar = sheet.calendar
-    if calendar is None:
-        rows = [_action_row(session, sheet, action) for action in actions]
-        table = simple_table([_TIME, _ANIMAL, _ACTION, _WINDOW, _NOTE, _ACTUAL], rows)
-        return [Heading("Actions", level=3), table]
-    document: Document = []
-    for day, of_the_day in groupby(actions, key=lambda action: calendar.day(action.moment)):
-        own = list(of_the_day)
-        headers = [_CLOCK, _WHO, _ANIMAL, _ACTION, _TIME, _WINDOW, _NOTE, _ACTUAL]
-        if all(action.person == 1 for action in own):
-            headers.remove(_WHO)
-        rows = [_action_row(session, sheet, action) for action in own]
-        document += [Heading(_day_title(calendar, day), level=3), simple_table(headers, rows)]
-    return document
 
 
 def _pace(starts_min: list[float]) -> str:
@@ -200,7 +133,10 @@ def _staffing_sentence(timetable: Timetable) -> str:
         allowed += f" and {TERMINAL_HANDLING_MIN} min a terminal sample"
     if timetable.people == 1:
         return f"One person can do it all, at {allowed} (illustrative)."
-    return f"The work is shared out under Who, at {allowed} (illustrative)."
+    return (
+        f"The work is shared out under Who, at {allowed} (illustrative). "
+        "Where the clock allows, each person has a share of every group, and keeps their animals."
+    )
 
 
 def _organisation(session: Session, sheet: BenchSheet, timetable: Timetable) -> str:
@@ -215,6 +151,8 @@ def _organisation(session: Session, sheet: BenchSheet, timetable: Timetable) -> 
             "if its dose is late, take its samples as much later."
         )
         sentences.append(_staffing_sentence(timetable))
+    if any(action.is_by_group for action in timetable.actions):
+        sentences.append("On a day of doses alone, each group is dosed in one go.")
     return " ".join(sentences)
 
 
@@ -238,7 +176,10 @@ def _before_dosing(session: Session, sheet: BenchSheet) -> Iterator[str]:
         )
     with_steps = zip(groups, sheet.groups, strict=True)
     if any(_lacks_a_predose_sample(session, group, steps) for group, steps in with_steps):
-        yield "A predose blank is usual, but is not listed, nor counted in samples or blood."
+        yield (
+            "A predose blank is usual, but is not listed, nor counted in samples or blood. "
+            "To have one, add time 0 to the group's sampling times."
+        )
 
 
 def _by_group(session: Session, sheet: BenchSheet) -> Document:
@@ -249,19 +190,35 @@ def _by_group(session: Session, sheet: BenchSheet) -> Document:
         return document
 
     def row(group: Group, step: Step) -> dict[str, str]:
-        action = _visit_text(session, group, step)
+        action = visit_text(session, group, step)
         if step.dose:
             action = f"dose {dose_at_the_bench(session, step.dose)}"
-        return _step_cells(session, step) | {_ACTION.id: action, "animals": str(step.animals)}
+        return step_cells(session, step) | {ACTION.id: action, "animals": str(step.animals)}
 
-    headers = [_TIME, _ACTION, Header("animals", "Animals", numeric=True), _WINDOW, _NOTE]
+    headers = [TIME, ACTION, Header("animals", "Animals", numeric=True), WINDOW, NOTE]
     for index, (group, steps) in enumerate(zip(sheet.design.groups, sheet.groups, strict=True)):
         title = Heading(f"Steps of {group_title(group, index)}", level=3)
         document += [title, simple_table(headers, (row(group, step) for step in steps))]
     return document
 
 
-def _how_to_read(sheet: BenchSheet) -> str:
+def _why_windows_differ(session: Session, sheet: BenchSheet) -> str:
+    tight = [
+        f"{group_title(group, index)} at {elapsed_text(step.time, session.units.time)}"
+        for index, (group, steps) in enumerate(zip(sheet.design.groups, sheet.groups, strict=True))
+        for step in steps
+        if step.has_tight_window
+    ]
+    text = "Windows widen with the time since the dose"
+    if session.search.working_days and session.search.first_dose_on:
+        text += " and keep to working days"
+    if tight:
+        named = listing(first_few(tight, _MOST_TIGHT_NAMED))
+        text += f". They are tighter for {named}, where the result depends most on the timing"
+    return f"{text}."
+
+
+def _how_to_read(session: Session, sheet: BenchSheet) -> str:
     steps = [step for own in sheet.groups for step in own]
     sentences = ["Record the actual times."]
     if any(step.is_predose for step in steps):
@@ -271,29 +228,36 @@ def _how_to_read(sheet: BenchSheet) -> str:
             "A window is how early or late a sample may be: if all stay within theirs, "
             f"the study loses at most {figure(100 * (1 - EFFICIENCY))} % of its information."
         )
+        sentences.append(_why_windows_differ(session, sheet))
     else:
         sentences.append(
             "Windows need a design that identifies its parameters, "
             f"with at most {MOST_VISITS} samples."
         )
     if any(step.below_loq for step in steps):
-        sentences.append(f"A sample noted {_LOW} is likely to be below the LOQ.")
+        sentences.append(f"A sample noted {LOW} is likely to be below the LOQ.")
     return " ".join(sentences)
+
+
+def _groups(session: Session, sheet: BenchSheet, actions: list[Action]) -> Document:
+    return [
+        Heading(f"Groups of {sheet.design.name}", level=3),
+        _groups_table(session, sheet, actions),
+        *_before_dosing(session, sheet),
+    ]
 
 
 def bench_document(session: Session, result: DesignResult, monitor: Monitor) -> Document:
     sheet = bench_sheet(session, result, monitor)
-    groups: Document = [
-        Heading(f"Groups of {result.name}", level=3),
-        _groups_table(session, sheet),
-        *_before_dosing(session, sheet),
-    ]
+    how_to_read = _how_to_read(session, sheet)
     if action_count(sheet) > MOST_ACTIONS_LISTED:
-        return [*groups, _how_to_read(sheet), *_by_group(session, sheet)]
+        return [*_groups(session, sheet, actions=[]), how_to_read, *_by_group(session, sheet)]
     timetable = timetable_of(sheet, session.search.stagger_min)
+    rota = rota_of(timetable.handlings, sheet.calendar) if sheet.calendar else {}
     return [
-        *groups,
-        f"{_organisation(session, sheet, timetable)} {_how_to_read(sheet)}".strip(),
+        *_groups(session, sheet, timetable.actions),
+        f"{_organisation(session, sheet, timetable)} {how_to_read}".strip(),
         *timetable_cautions(sheet, timetable),
-        *_days(session, sheet, timetable.actions),
+        *rota_cautions(rota),
+        *days_document(session, sheet, timetable.actions, rota),
     ]

@@ -9,6 +9,7 @@ from poped_tui.display.elapsed import elapsed_text
 from poped_tui.tasks.bench import BenchSheet
 from poped_tui.tasks.bench_calendar import Calendar
 from poped_tui.tasks.courses import Action, Task
+from poped_tui.tasks.sharing import BEARABLE_UNEVENNESS, Rota, unevenness
 from poped_tui.tasks.starts import LONGEST_ROUND_MIN
 from poped_tui.tasks.timetable import Timetable, overtime_in, timetable_of
 from sessions.english import counted, listing
@@ -33,11 +34,11 @@ def _tally(actions: list[Action]) -> str:
 def _when_help_is_needed(calendar: Calendar, timetable: Timetable) -> str:
     """Such as `day 1 08:00 to 08:45, 10:00 to 10:20; day 2 08:00 to 08:10`."""
     periods: list[tuple[float, float]] = []
-    for action in timetable.actions:
-        if action.person == 1:
+    for handling in timetable.handlings:
+        if handling.people_at_work == 1:
             continue
-        start = action.moment
-        end = start + action.handling_min / calendar.minutes_per_unit
+        start = handling.actions[0].moment
+        end = start + (handling.spell.end - handling.spell.start) / calendar.minutes_per_unit
         if periods and (start - periods[-1][1]) * calendar.minutes_per_unit < _LEAST_BREAK_MIN:
             start, end_so_far = periods.pop()
             end = max(end, end_so_far)
@@ -69,6 +70,14 @@ def _hours_caution(calendar: Calendar, timetable: Timetable, late: list[Action])
             remedy = f"give the first dose at {overtime.earlier_start}"
         text += f"; {remedy}."
     return Caution(text)
+
+
+def rota_cautions(rota: Rota) -> Iterator[Caution]:
+    if unevenness(rota) > BEARABLE_UNEVENNESS:
+        yield Caution(
+            "The clock leaves one person with far more of one group than of another, so their "
+            "technique could pass for a difference between the groups. Try another stagger."
+        )
 
 
 def timetable_cautions(sheet: BenchSheet, timetable: Timetable) -> Iterator[Caution]:

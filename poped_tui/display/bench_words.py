@@ -1,6 +1,10 @@
 """Times and doses as the bench sheet writes them. Only a time of day looks like a clock."""
 
 import math
+import re
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from string import ascii_uppercase
 
 from engine.models.system import PD, PK
 from poped_tui.display.elapsed import SECONDS, elapsed_text
@@ -21,6 +25,7 @@ _ROUND_LEEWAYS = {  # the largest first
     "s": (30, 20, 10, 5, 2, 1),
 }
 _ROUNDING = 1 + 1e-6
+_WORD = re.compile(r"[A-Za-z][a-z]{3,}(_[A-Za-z]+)*")
 
 
 def first_few(words: list[str], most: int) -> list[str]:
@@ -46,21 +51,51 @@ def leeway_text(step: Step, unit: str | None) -> str:
 
     >>> leeway_text(Step(1, 3, window=(0.9, 1.1)), "h")
     '±5 min'
+    >>> leeway_text(Step(30, 3, window=(29, 33)), "d")
+    '−1 d to +3 d'
     """
     if not step.window:
         return ""
-    early, late = (abs(instant(end) - instant(step.time)) for end in step.window)
-    open_sides = [side for side in (early, late) if side]
-    leeway = _round_leeway(min(open_sides), unit) if open_sides else ""
-    if not leeway:
+    sides = (abs(instant(end) - instant(step.time)) for end in step.window)
+    early, late = (_round_leeway(side, unit) if side else "" for side in sides)
+    if not early and not late:
         return "predose" if step.is_predose else "on time"
-    if early and late:
-        return f"±{leeway}"
-    return f"{_MINUS}{leeway} to 0" if early else f"0 to +{leeway}"
+    if early == late:
+        return f"±{early}"
+    return f"{_MINUS + early if early else 0} to {'+' + late if late else 0}"
 
 
-def measured_word(name: str) -> str:
-    return {PK: "drug", PD: "effect"}.get(name, name)
+def _effect_word(session: Session) -> str:
+    """What the model calls the effect, if that is a word and not a symbol or a formula."""
+    effect = session.pd.effect if session.pd else None
+    is_word = isinstance(effect, str) and _WORD.fullmatch(effect)
+    return str(effect).replace("_", " ") if is_word else "effect"
+
+
+def measured_word(session: Session, name: str) -> str:
+    return {PK: "drug", PD: _effect_word(session)}.get(name, name)
+
+
+def measured_words(session: Session, names: Iterable[str]) -> list[str]:
+    return [measured_word(session, name) for name in names]
+
+
+def animals_text(names: Sequence[str]) -> str:
+    """Of one group, in order.
+
+    >>> animals_text(["A1", "A2", "A3", "A5", "A6"])
+    'A1 to A3, A5, A6'
+    """
+
+    def offset(entry: tuple[int, str]) -> int:
+        position, name = entry
+        return int(name.lstrip(ascii_uppercase)) - position
+
+    parts = []
+    for _, entries in groupby(enumerate(names), key=offset):
+        run = [name for _, name in entries]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return ", ".join(parts)
 
 
 def _material(session: Session, group: Group, name: str) -> str:
@@ -77,7 +112,7 @@ def collected_text(session: Session, group: Group, step: Step) -> str:
         by_material.setdefault(_material(session, group, name), []).append(name)
     parts = []
     for material, names in by_material.items():
-        taken = [measured_word(name) for name in names if name in step.collected]
+        taken = [measured_word(session, name) for name in names if name in step.collected]
         if len(taken) == len(names) and (material or len(session.measure) == 1):
             parts.append(material)
         elif taken:
@@ -86,8 +121,8 @@ def collected_text(session: Session, group: Group, step: Step) -> str:
 
 
 def reading_text(session: Session, name: str) -> str:
-    """Such as `effect (mm3)`."""
-    return inert(heading(measured_word(name), measurement_unit(session, name)))
+    """Such as `size (mm3)`."""
+    return inert(heading(measured_word(session, name), measurement_unit(session, name)))
 
 
 def has_own_amounts(session: Session) -> bool:

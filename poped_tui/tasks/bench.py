@@ -29,6 +29,7 @@ class Step:
     readings: tuple[str, ...] = ()  # those of the measurements that fill no tube
     is_predose: bool = False  # taken just before a dose
     window: tuple[float, float] | None = None
+    has_tight_window: bool = False  # since the design depends on its timing
     below_loq: tuple[str, ...] = ()
 
     @property
@@ -94,15 +95,20 @@ def bench_sheet(session: Session, result: DesignResult, monitor: Monitor) -> Ben
     limits = limits_of(session, arms)
     windows = iter(sampling_windows(problem_of(session), arms, earlier, limits, monitor))
     low = set(result.below_loq)
+    sheet = plain_sheet(session, result.design)
 
     def predicted(group: int, step: Step) -> Step:
         if step.dose:
             return step
-        window = next(windows, None)  # they come in the order of the visits
         below = (name for name in step.measurements if SampleId(group, name, step.time) in low)
-        span = (window.earliest, window.latest) if window else None
-        return replace(step, window=span, below_loq=tuple(below))
+        step = replace(step, below_loq=tuple(below))
+        window = next(windows, None)  # they come in the order of the visits
+        if window is None:
+            return step
+        span = (window.earliest, window.latest)
+        if sheet.calendar:
+            span = sheet.calendar.on_working_days(step.time, *span)
+        return replace(step, window=span, has_tight_window=window.is_tight)
 
-    sheet = plain_sheet(session, result.design)
     groups = [[predicted(at, step) for step in steps] for at, steps in enumerate(sheet.groups)]
     return replace(sheet, groups=groups)

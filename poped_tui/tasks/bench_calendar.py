@@ -78,6 +78,21 @@ class Calendar:
         weekday = self.weekday(day)
         return working is not None and bool(weekday) and weekday not in working
 
+    def _short_of_days_off(self, time: float, end: float) -> float:
+        """`end`, or else the same time of day as `time` on the last working day towards it."""
+        day = self.day(time)
+        way = 1 if end > time else -1
+        for whole_days in range(min(abs(self.day(end) - day), len(WEEKDAYS))):
+            if self.is_day_off(day + way * (whole_days + 1)):
+                return time + way * whole_days * _DAY / self.seconds_per_unit
+        return end
+
+    def on_working_days(self, time: float, earliest: float, latest: float) -> tuple[float, float]:
+        """A window around `time`, cut short of any day off; whole if it is planned for one."""
+        if self.is_day_off(self.day(time)):
+            return earliest, latest
+        return self._short_of_days_off(time, earliest), self._short_of_days_off(time, latest)
+
     def minutes_until_closing(self, time: float) -> float:
         """Negative outside the working hours, which may run past midnight or round the clock."""
         if self.search.working_hours is None:

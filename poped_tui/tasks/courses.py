@@ -38,7 +38,7 @@ class Action:
     tube: str = ""  # none for readings alone
     handling_min: int = HANDLING_MIN
     delay: float = 0.0  # of the animal's clock, by the stagger
-    person: int = 1  # who does it
+    is_by_group: bool = False  # a dose that is given to one group after another
 
     @property
     def moment(self) -> float:
@@ -51,6 +51,10 @@ class Course(NamedTuple):
 
     actions: list[Action]
     leeway_min: float  # how much later it may start, and still be done by closing time
+
+    @property
+    def group(self) -> int:
+        return self.actions[0].group
 
 
 def group_letters(group: int) -> str:
@@ -138,3 +142,20 @@ def courses_of(sheet: BenchSheet) -> list[Course]:
         own = list(_courses_of_group(sheet, index))
         placed += [((rank + 0.5) / len(own), course) for rank, course in enumerate(own)]
     return [course for _, course in sorted(placed, key=lambda entry: entry[0])]
+
+
+def with_rotating_groups(courses: list[Course]) -> list[Course]:
+    """Each turn of the groups begins with the next one: ABC BCA CAB.
+
+    People who take every second or third animal then meet every group.
+    """
+    turns: list[list[Course]] = [[]]
+    for course in courses:
+        if any(other.group == course.group for other in turns[-1]):
+            turns.append([])
+        turns[-1].append(course)
+    rotated = []
+    for number, turn in enumerate(turns):
+        first = number % len(turn)
+        rotated += [*turn[first:], *turn[:first]]
+    return rotated

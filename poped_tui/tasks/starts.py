@@ -73,20 +73,17 @@ def chosen_starts(workloads: Sequence[Workload]) -> list[int]:
     return [turn * _CROWDED_STAGGER_MIN for turn in as_given]
 
 
-def people_for(spells: Sequence[Spell]) -> list[int]:
-    """Who takes each spell, counted from 1: always the first who is free, which needs fewest.
+def people_at_work(spells: Sequence[Spell]) -> list[int]:
+    """How many are busy once each spell has begun. The spells are in order of their starts.
 
-    >>> people_for([Spell(0, 5), Spell(2, 4), Spell(4, 6), Spell(5, 7)])
+    >>> people_at_work([Spell(0, 5), Spell(2, 4), Spell(4, 6), Spell(6, 7)])
     [1, 2, 2, 1]
     """
-    people = [0] * len(spells)
-    free: list[int] = []
-    busy: list[tuple[float, int]] = []  # until when, and who
-    for index in sorted(range(len(spells)), key=lambda index: spells[index].start):
-        start, end = spells[index]
-        while busy and busy[0][0] <= start:
-            _, person = heapq.heappop(busy)
-            heapq.heappush(free, person)
-        people[index] = heapq.heappop(free) if free else len(busy) + 1
-        heapq.heappush(busy, (end, people[index]))
-    return people
+    counts = []
+    ends: list[float] = []
+    for start, end in spells:
+        while ends and ends[0] <= start:
+            heapq.heappop(ends)
+        heapq.heappush(ends, end)
+        counts.append(len(ends))
+    return counts

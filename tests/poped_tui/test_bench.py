@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+import poped_tui
 from engine.runtime.monitor import Monitor
 from poped_tui.display.bench import bench_document
 from poped_tui.display.bench_words import leeway_text
@@ -18,6 +19,7 @@ from poped_tui.formatting import filled
 from poped_tui.reports.as_html import render_html
 from poped_tui.tasks.bench import Step, plain_sheet
 from poped_tui.tasks.courses import Task
+from poped_tui.tasks.sharing import rota_of
 from poped_tui.tasks.timetable import Overtime, overtime_of, timetable_of
 from sessions.edits.study_kinds import study_of_kind
 from tests.support import UNITS, dose, example, first_result, session_with
@@ -52,6 +54,11 @@ def prose_of(document):
 def actions_of(session):
     sheet = plain_sheet(session, session.designs[0])
     return timetable_of(sheet, session.search.stagger_min).actions
+
+
+def rota_for(session):
+    sheet = plain_sheet(session, session.designs[0])
+    return rota_of(timetable_of(sheet, session.search.stagger_min).handlings, sheet.calendar)
 
 
 def minutes(clock):
@@ -121,8 +128,9 @@ def test_every_sample_is_listed_once_and_nobody_has_two_animals_at_once(seed):
         for index, group in enumerate(groups)
         for time in group["times"]
     }
+    rota = rota_for(session)
     for one, other in itertools.combinations(actions, 2):
-        if one.person == other.person and one.animal != other.animal:
+        if rota.get(one, 1) == rota.get(other, 1) and one.animal != other.animal:
             is_terminal = one.tube and groups[one.group]["sampling"] == "terminal"
             assert 60 * (other.moment - one.moment) > (5 if is_terminal else 2) - 1e-6
 
@@ -255,6 +263,7 @@ def test_the_animals_of_a_group_share_their_windows():
 
 def test_a_missing_predose_blank_is_mentioned():
     assert "predose blank" in prose_of(document_of(session_with(UNITS)))
+    assert "add time 0" in prose_of(document_of(session_with(UNITS)))
     with_one = document_of(session_with(UNITS | {f"{GROUP}.times": [0, 1, 2, 8]}))
     assert "predose blank" not in prose_of(with_one)
     assert days_of(with_one)["Day 1"][0]["window"] == "predose"
@@ -385,6 +394,7 @@ def test_a_time_is_written_with_its_units(time, unit, text):
         (5 / 60, (4.5 / 60, 5.5 / 60), "h", "±30 s"),
         (24, (21.6, 24), "h", "−2 h to 0"),
         (8, (8, 8.4), "h", "0 to +20 min"),
+        (30, (29, 33.5), "d", "−1 d to +3 d"),
         (8, (7.2, 8.8), None, "±0.5"),
         (8, (8, 8), "h", "on time"),
     ],
@@ -407,3 +417,137 @@ def test_the_clock_starts_at_the_first_dose_and_a_baseline_may_come_the_day_befo
     assert dosed["clock"] == "08:00"
     assert list(days_of(document)) == ["Day 0", "Day 1", "Day 4"]
     assert not cautions_of(document)  # the lab works round the clock
+
+
+def kind_of_study(kind, species="mouse", changes=None):
+    return session_with(changes or {}, poped_tui.to_dict(study_of_kind(kind, species)))
+
+
+def shared_rows(session):
+    days = days_of(document_of(session))
+    return [row | {"day": day} for day, rows in days.items() for row in rows if "who" in row]
+
+
+def crowded_groups(count, stagger, times=(0.25, 1, 3, 8)):
+    """Twelve animals in each, and too little of the day for one person."""
+    groups = [{"animals": 12, "doses": [dose(size + 1)], "times": times} for size in range(count)]
+    search = {"first_dose_at": "08:00", "working_hours": ["08:00", "16:30"], "stagger_min": stagger}
+    return session_with(UNITS | {"designs.0.groups": groups, "search": search})
+
+
+@pytest.mark.parametrize(
+    "session",
+    [
+        crowded_groups(2, stagger=None),
+        crowded_groups(2, stagger=1, times=[1, 3, 8]),
+        crowded_groups(4, stagger=1, times=[1, 3, 8]),
+        terminal_study([2, 8, 24], animals=4, closes="16:45"),
+    ],
+)
+def test_each_person_has_an_even_share_of_every_group_and_keeps_their_animals(session):
+    rows = shared_rows(session)
+    assert {row["who"] for row in rows} == {"1", "2"}
+    shares = Counter((row["animal"][0], row["time"], row["who"]) for row in rows)
+    for group, time, _ in list(shares):
+        assert shares[group, time, "1"] == shares[group, time, "2"]
+    handled = {(row["day"], row["animal"], row["who"]) for row in rows}
+    assert len(handled) == len({(day, animal) for day, animal, _ in handled})
+    assert "technique" not in cautions_of(document_of(session))
+
+
+def test_a_share_that_the_clock_leaves_uneven_is_warned_of(monkeypatch):
+    monkeypatch.setattr("poped_tui.tasks.timetable.with_rotating_groups", list)
+    session = crowded_groups(2, stagger=1, times=[1, 3, 8])
+    assert "technique could pass for a difference" in cautions_of(document_of(session))
+
+
+def daily_doses(times, changes=None, animals=4):
+    doses = [[dose(size, "oral", every=24, count=8)] for size in (1, 3)]
+    groups = [{"animals": animals, "doses": own, "times": times} for own in doses]
+    return session_with(UNITS | {"designs.0.groups": groups} | (changes or {}))
+
+
+READINGS = PD | {"measure.pd.blood": False}
+
+
+def test_days_of_doses_alone_go_group_by_group_and_share_a_table():
+    days = days_of(document_of(daily_doses([1, 4, 168, 170])))
+    assert list(days) == ["Day 1", "Day 2 to day 5", "Day 6", "Day 7", "Day 8"]
+    rows = days["Day 2 to day 5"]
+    assert [(row["clock"], row["animal"]) for row in rows] == [
+        ("09:00", "A1 to A4"),
+        ("09:16", "B1 to B4"),
+    ]
+    assert list(rows[0])[-4:] == ["day 2", "day 3", "day 4", "day 5"]
+    # The trough of day 8 is timed from the dose of day 7.
+    assert [row["animal"] for row in days["Day 7"][:3]] == ["A1", "B1", "A2"]
+
+
+def test_the_dose_that_times_a_tube_stays_though_a_reading_comes_between():
+    actions = actions_of(daily_doses({"pk": [72], "pd": [70]}, READINGS))
+    assert {action.time for action in actions if action.is_by_group} == {24, 96, 120, 144, 168}
+
+
+def test_days_with_different_doses_keep_their_own_tables():
+    doses = [dose(1, "oral", every=24, count=3), dose(2, "oral", time=72, every=24, count=3)]
+    days = days_of(document_of(daily_doses([1, 4, 122], {f"{GROUP}.doses": doses})))
+    assert "dose 1 mg" in days["Day 2 to day 3"][0]["action"]
+    assert "dose 2 mg" in days["Day 4 to day 5"][0]["action"]
+
+
+@pytest.mark.parametrize(("stagger", "is_by_group"), [(10, True), (60, False)])
+def test_a_dose_moves_little_against_the_time_to_the_next_reading(stagger, is_by_group):
+    session = daily_doses({"pk": [], "pd": [0, 72]}, READINGS | {"search.stagger_min": stagger})
+    actions = actions_of(session)
+    assert {action.is_by_group for action in actions if action.time == 48} == {is_by_group}
+    assert {action.is_by_group for action in actions if action.time == 24} == {True}
+    assert not any(action.is_by_group for action in actions if action.time in (0, 72))
+
+
+def test_a_reading_has_its_name_its_dose_and_room_for_its_value():
+    changes = {"designs.0.groups.0.animals": 2}
+    document = document_of(kind_of_study("tumour", changes=changes))
+    first, *_ = days_of(document).values()
+    (row,) = (row for row in first if row["animal"] == "A1")
+    assert row["action"] == "measure size (mm3), then dose vehicle oral"
+    assert row["value"] == ""
+    assert all(len(paginate(part, 76)) == 1 for part in document if isinstance(part, Table))
+    assert "value" not in days_of(document_of(session_with(UNITS)))["Day 1"][0]
+
+
+def test_a_tight_window_is_explained():
+    """High at 6 h, taken 36 min early, costs a tenth of the efficiency; middle a sixth of that."""
+    groups = [
+        {"animals": 3, "sampling": "terminal", "name": name, "doses": [dose(size, "oral")]}
+        | {"times": [1, 3, 6, 24] if size else {"pk": [], "pd": [1, 3, 6, 24]}}
+        for name, size in (("vehicle", 0), ("low", 3), ("middle", 10), ("high", 30))
+    ]
+    session = kind_of_study("terminal-pkpd", changes={"designs.0.groups": groups})
+    assert "They are tighter for high at 6 h, where" in prose_of(document_of(session))
+    planned = first_result(session).score
+
+    def loss(group):
+        early = {f"designs.0.groups.{group}.times": [1, 3, 5.4, 24]}
+        return planned - first_result(session_with(early, poped_tui.to_dict(session))).score
+
+    assert loss(3) > 5 * loss(2) > 0
+
+
+def test_a_window_keeps_to_working_days(monkeypatch):
+    monkeypatch.setattr("engine.search.windows.EFFICIENCY", 0.01)  # so that all are at their widest
+    week = {"first_dose_on": "Mon", "working_days": ["Mon", "Tue", "Wed", "Thu", "Fri"]}
+    slow = {"units.time": "d", "parameters.CL": 0.1, f"{GROUP}.animals": 1}
+    times = {f"{GROUP}.times": [0.125, 7, 21, 32, 43, 55, 65]}
+    document = document_of(session_with(UNITS | slow | times | {"search": week}))
+    windows = {rows[-1]["time"]: rows[-1]["window"] for rows in days_of(document).values()}
+    assert windows["21 d"] == "0 to +2 d"  # Monday
+    assert windows["32 d"] == "−3 d to 0"  # Friday
+    assert windows["43 d"] == "−1 d to +3 d"  # Tuesday
+    assert windows["55 d"] == "±3 d"  # planned for a Sunday
+    assert "keep to working days" in prose_of(document)
+
+
+def test_a_terminal_group_says_which_animals_go_when():
+    _, groups, *_ = document_of(terminal_study([2, 8, 24]))
+    lines = groups.column("samples").cells[1].split("\n")
+    assert lines == ["terminal", "2 h: B4 to B6", "8 h: B1 to B3", "24 h: B7 to B9"]
