@@ -17,7 +17,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from engine.kernels.compiling.options import FASTMATH, KERNEL_OPTIONS
-from engine.kernels.compiling.tuned.pipeline import HelperCompiler, KernelCompiler
+from engine.kernels.compiling.tuned.pipeline import BodyCompiler, HelperCompiler, KernelCompiler
 from engine.kernels.compiling.tuned.records import as_passed, passed
 from engine.kernels.compiling.tuned.saving import cache_for
 
@@ -54,7 +54,9 @@ _PLAIN_TYPES = (numba.types.Number, numba.types.Boolean)
 _TYPING = _RememberingOperators(registry.cpu_target.typing_context)
 
 
-def _compile_for_linking(function: Callable[..., Any], argument_types: tuple[Any, ...]) -> Any:
+def _compile_for_linking(
+    function: Callable[..., Any], argument_types: tuple[Any, ...], pipeline: type
+) -> Any:
     flags = compiler.Flags()
     flags.no_compile = True
     flags.no_cpython_wrapper = True
@@ -71,7 +73,7 @@ def _compile_for_linking(function: Callable[..., Any], argument_types: tuple[Any
         return_type=None,
         flags=flags,
         locals={},
-        pipeline_class=HelperCompiler,
+        pipeline_class=pipeline,
     )
 
 
@@ -84,8 +86,9 @@ def _make_callable(function: Callable[..., Any], *, from_python: bool) -> None:
 
     @cache
     def compiled_for(given: tuple[Any, ...]) -> Any:
-        received = tuple(map(as_passed, given)) if from_python else given
-        return _compile_for_linking(function, received)
+        if from_python:
+            return _compile_for_linking(function, tuple(map(as_passed, given)), BodyCompiler)
+        return _compile_for_linking(function, given, HelperCompiler)
 
     class Typing(AbstractTemplate):  # type: ignore[misc]
         key = function
@@ -99,9 +102,6 @@ def _make_callable(function: Callable[..., Any], *, from_python: bool) -> None:
         context.add_linking_libs([compiled.library])
         if from_python:
             values = [passed(builder, *pair) for pair in zip(signature.args, values, strict=True)]
-            # Inlined, it could read a record, which it takes as constant, before that is written.
-            body = compiled.library.get_function(compiled.fndesc.mangled_name)
-            body.add_function_attribute("noinline")
         return context.call_internal(builder, compiled.fndesc, compiled.signature, values)
 
     infer_global(function, numba.types.Function(Typing))

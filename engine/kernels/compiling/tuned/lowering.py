@@ -7,6 +7,10 @@ from numba import types
 from numba.core import cgutils
 from numba.core.lowering import Lower
 
+MAY_BE_INLINED = "may_be_inlined"  # a key of the compiler's metadata
+# About three loops. Inlining more gains nothing, and has it optimised again in every caller.
+_MOST_BLOCKS_INLINED = 25
+
 
 def _is_plain_indexing(array: Any, index: Any) -> bool:
     """A contiguous array of numbers, and whole numbers that are not written as negative."""
@@ -25,6 +29,12 @@ def _alignment(array: Any) -> int | None:
 
 class LeanLower(Lower):  # type: ignore[misc]
     """numba copies an array's description to the stack for every use, and LLVM undoes that."""
+
+    def post_lower(self) -> None:
+        super().post_lower()
+        is_long = len(self.function.blocks) > _MOST_BLOCKS_INLINED
+        if is_long or not self.metadata[MAY_BE_INLINED]:
+            self.function.attributes.add("noinline")
 
     def lower_getitem(self, result: Any, expr: Any, array: Any, index: Any, signature: Any) -> Any:
         array_type = self.typeof(array.name)

@@ -9,10 +9,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase
 from numba.core.compiler_machinery import PassManager, register_pass
 
-from engine.kernels.compiling.tuned.lowering import LeanLower
-
-# About three loops. Inlining more gains nothing, and has it optimised again in every caller.
-_MOST_BLOCKS_INLINED = 25
+from engine.kernels.compiling.tuned.lowering import MAY_BE_INLINED, LeanLower
 
 
 class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
@@ -48,8 +45,6 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage = llvm.Linkage.internal
-                if len(list(function.blocks)) > _MOST_BLOCKS_INLINED:
-                    function.add_function_attribute("noinline")
         # The kernels spell out their vectors, so a higher level only takes longer.
         tuning = llvm.create_pipeline_tuning_options(speed_level=1)
         tuning.loop_vectorization = True
@@ -84,16 +79,24 @@ _PASSES = (
 
 class HelperCompiler(CompilerBase):  # type: ignore[misc]
     library_class = _HelperLibrary
+    may_be_inlined = True
 
     def define_pipelines(self) -> list[Any]:
         state = self.state
         state.library = self.library_class(state.targetctx.codegen(), state.func_id.func_name)
         state.library.enable_object_caching()
+        state.metadata[MAY_BE_INLINED] = self.may_be_inlined
         manager = PassManager("kernel")
         for step in _PASSES:
             manager.add_pass(step, step.name())
         manager.finalize()
         return [manager]
+
+
+class BodyCompiler(HelperCompiler):
+    """Inlined, a kernel's body could read a record, taken as constant, before that is written."""
+
+    may_be_inlined = False
 
 
 class KernelCompiler(HelperCompiler):
