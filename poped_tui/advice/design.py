@@ -11,13 +11,12 @@ from engine.study.problem import Problem
 from poped_tui.advice.identification import identification_notices
 from poped_tui.formatting import times_in_prose
 from sessions.checks.likely_mistakes import guess_notices, model_notices
-from sessions.english import capitalised, counted, listing
+from sessions.english import capitalised, listing
 from sessions.notices import Notice, NoticeKind
 from sessions.schema.tables import Session
 from sessions.translate.errors import WHY_UNDEFINED, why_unsolved
 
 _SHOWN_FAILURES = 3
-_LONGEST_LEAD = 75  # of a first sentence, which a narrow screen may show alone
 
 
 def design_notices(
@@ -40,10 +39,8 @@ def design_notices(
             f"For {assessment.singular_sets} of the {len(problem.sets)} parameter sets the design "
             "cannot identify the parameters: spread the samples, or narrow the uncertainty.",
         )
-    if assessment.below_loq:
-        yield _below_loq_notice(session, assessment.below_loq, arms, groups)
     if assessment.beyond_any_assay:
-        samples = _samples_text(session, assessment.beyond_any_assay, groups)
+        samples = samples_text(session, assessment.beyond_any_assay, groups)
         yield Notice(
             NoticeKind.LOQ_NEEDED,
             "The CVs lean on values that no assay measures: give the LOQ. "
@@ -77,28 +74,7 @@ def _without_cv(problem: Problem, assessment: Assessment) -> Iterator[Notice]:
             yield Notice(NoticeKind.NO_CV, f"{name} is 0, so it has no CV: {remedy}.")
 
 
-def _below_loq_notice(
-    session: Session, below: Sequence[SampleId], arms: Arms, groups: Sequence[str]
-) -> Notice:
-    text = f"Likely below the LOQ: {_samples_text(session, below, groups)}."
-    if len(text) > _LONGEST_LEAD:
-        text = f"{counted(len(below), 'sample')} may be too low to measure. {text}"
-    if (last := _last_measurable_time(below, arms)) is None:
-        return Notice(NoticeKind.BELOW_LOQ, f"{text} Sample nearer the peak, or give more.")
-    nearer = times_in_prose([last], session.units.time)
-    return Notice(NoticeKind.BELOW_LOQ, f"{text} Try a time nearer {nearer}, or a lower LOQ.")
-
-
-def _last_measurable_time(below: Sequence[SampleId], arms: Arms) -> float | None:
-    """In the list of the latest sample that is too low, and before it."""
-    latest = max(below, key=lambda sample: sample.time)
-    its_list = (latest.arm, latest.measurement)
-    too_low = {sample.time for sample in below if (sample.arm, sample.measurement) == its_list}
-    times = set(arms[latest.arm].times_of(latest.measurement)) - too_low
-    return max((time for time in times if time < latest.time), default=None)
-
-
-def _samples_text(session: Session, listed: Sequence[SampleId], groups: Sequence[str]) -> str:
+def samples_text(session: Session, listed: Sequence[SampleId], groups: Sequence[str]) -> str:
     phrases = []
     by_list = groupby(listed, key=lambda sample: (sample.arm, sample.measurement))
     for (arm, measurement), samples in by_list:

@@ -83,6 +83,17 @@ def cropped(line: Line, width: int) -> Line:
     return kept
 
 
+def trailing_off(line: Line, width: int) -> Line:
+    """With an ellipsis, for which the last word makes room if it must.
+
+    >>> [trailing_off([Span("up to 250")], width)[0].text for width in (10, 9)]
+    ['up to 250…', 'up to…']
+    """
+    *start, last = line
+    text = last.text if line_width(line) < width else last.text.rpartition(" ")[0]
+    return [*start, last._replace(text=f"{text.removesuffix('.')}…")]
+
+
 def padded(line: Line, width: int) -> Line:
     line = cropped(line, width)
     return [*line, blank(width - line_width(line))]

@@ -8,7 +8,7 @@ from poped_tui.display.nca import shows_nca
 from poped_tui.display.tables import Change
 from poped_tui.display.totals import animals_noun, animals_text
 from poped_tui.formatting import figure, inert, percent
-from poped_tui.tasks.recommendation import baseline_of, recommend
+from poped_tui.tasks.recommendation import baseline_of, gains_too_little, recommend
 from poped_tui.tasks.results import DesignResult, Evaluation
 from sessions.english import capitalised, counted, listing, quoted
 from sessions.schema.tables import Session
@@ -240,13 +240,15 @@ def _own_data_sentence(session: Session, evaluation: Evaluation, result: DesignR
 def _keep_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
     """For the plan, and for what a search found if that is no better; else empty."""
     recommendation = recommend(session, evaluation)
-    if recommendation is None or recommendation.no_better is None:
+    if recommendation is None:
         return ""
-    plan = recommendation.result.name
-    found = recommendation.no_better.name
-    if result.name == plan:
-        return f"Keep your plan: it is already about as good as {quoted(found)}."
-    return f"It gains too little: keep {quoted(plan)}." if result.name == found else ""
+    kept = quoted(recommendation.result.name)
+    if result.name != recommendation.result.name:
+        is_futile = gains_too_little(session, evaluation, result)
+        return f"It gains too little: keep {kept}." if is_futile else ""
+    if found := recommendation.no_better:
+        return f"Keep {kept}: it is about as good as {quoted(found.name)}."
+    return ""
 
 
 def answer(session: Session, evaluation: Evaluation, result: DesignResult) -> str:

@@ -1,9 +1,11 @@
 """How few will do, in words and charts."""
 
+import math
 from dataclasses import replace
 
 from engine.search.fewest import MOST_SAMPLES
 from engine.study.design import total_animals
+from poped_tui.display.already_done import already_reached
 from poped_tui.display.charts.chart import Chart
 from poped_tui.display.counting_chart import counting_charts, known_points
 from poped_tui.display.document import Caution, Document
@@ -16,6 +18,7 @@ from poped_tui.tasks.results import DesignResult
 from sessions.english import counted
 from sessions.schema.tables import Design, Session
 from sessions.translate.designs import arms_of
+from sessions.translate.problem import problem_of
 from sessions.units.names import display_name
 
 _UNIDENTIFIED = "Something in focus cannot be identified at all."
@@ -62,7 +65,9 @@ def _samples_sentence(fewest: Fewest, result: DesignResult) -> str:
         )
     most = max(fewest.cv_by_samples)
     sentence = f"No number of samples up to {most} reaches {target}"
-    if most < MOST_SAMPLES:
+    if _why_not_fewer(fewest):
+        sentence += " within the limits"
+    elif most < MOST_SAMPLES:
         sentence += ", and the limits leave no room for more"
     closest = _closest_count(fewest.cv_by_samples)
     if closest is None:
@@ -70,6 +75,36 @@ def _samples_sentence(fewest: Fewest, result: DesignResult) -> str:
     samples = _samples_text(result.design, closest)
     cv = percent(fewest.cv_by_samples[closest])
     return f"{sentence}. The closest is {cv} % with {samples}, {in_all}."
+
+
+def _why_not_fewer(fewest: Fewest) -> str:
+    """Where the chart reaches the target sooner than the answer, or begins at it; else empty."""
+    search = fewest.session.search
+    known = known_points(fewest.cv_by_samples)
+    precise = min((count for count, cv in known.items() if cv <= fewest.target_cv), default=None)
+    if precise is None:
+        return ""
+    if precise != fewest.samples and search.nca_within_pct:
+        return (
+            f"The CVs alone would do with {precise}, but trapezoids (NCA) would then miss AUC or "
+            f"Cmax by more than your limit of {search.nca_within_pct:g} %."
+        )
+    if search.keep and precise == len(search.keep) > 1:
+        return f"No fewer were tried, since {counted(precise, 'time')} must be kept."
+    return ""
+
+
+def _already_reached(fewest: Fewest) -> str:
+    """Empty unless the experiments that are done reach the target by themselves."""
+    if fewest.done is None:
+        return ""
+    session = fewest.session
+    cvs = {name: fewest.done.cv[name] or math.inf for name in problem_of(session).focus}
+    worst = max(cvs, key=lambda name: cvs[name])
+    if cvs[worst] > fewest.target_cv:
+        return ""
+    figure = f"the largest CV is {percent(cvs[worst])} % ({display_name(session, worst)})"
+    return already_reached(session, f"{fewest.target_cv:g} %", figure, "a lower CV")
 
 
 def _animals_text(session: Session, start: Design, count: int) -> str:
@@ -127,11 +162,21 @@ def fewest_document(fewest: Fewest) -> Document:
     session = fewest.session
     result = fewest.design or fewest.closest
     assert result is not None
-    return [
-        f"{_samples_sentence(fewest, result)} {counting_sentence(session, result.design)}",
+    sentences = [
+        _samples_sentence(fewest, result),
+        _why_not_fewer(fewest),
+        counting_sentence(session, result.design),
+    ]
+    of_samples: Document = [
+        " ".join(filter(None, sentences)),
         design_in_brief(session, result.design),
         _cvs_text(session, result),
         *(Caution(str(warning)) for warning in result.warnings),
+    ]
+    if reached := _already_reached(fewest):  # so does any count, and no chart has more to say
+        return [reached, *of_samples]
+    return [
+        *of_samples,
         _animals_sentence(fewest),
         *_charts(fewest.cv_by_samples, "samples", fewest.target_cv),
         *_charts(_by_total_animals(fewest), "animals in all", fewest.target_cv),

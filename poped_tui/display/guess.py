@@ -11,9 +11,20 @@ from poped_tui.tasks.guessing import Guess
 from sessions.edits.summary_numbers import FREE_FACTOR, HALF_LIFE, built_in_names
 from sessions.english import listing
 from sessions.schema.tables import Session
+from sessions.units.conversion import HOURS
 from sessions.units.labels import quantity_unit
 from sessions.units.names import display_name
 from sessions.units.own_units import Amount, written_unit
+
+
+def _amount_text(value: float, unit: str) -> str:
+    """
+    >>> _amount_text(0.144, "d"), _amount_text(14, "d")
+    ('3.46 h', '14 d')
+    """
+    if unit == "d" and value < 1:
+        return with_unit(figure(value * HOURS[unit]), "h")
+    return with_unit(figure(value), unit)
 
 
 def implied_texts(session: Session, values: Mapping[str, float | None]) -> dict[str, str]:
@@ -22,7 +33,7 @@ def implied_texts(session: Session, values: Mapping[str, float | None]) -> dict[
     for name in built_in_names(session):
         if (value := values.get(name)) is not None:
             shown = "t1/2" if name == HALF_LIFE else display_name(session, name)
-            texts[shown] = with_unit(figure(value), quantity_unit(session, name))
+            texts[shown] = _amount_text(value, quantity_unit(session, name))
     return texts
 
 

@@ -50,9 +50,12 @@ def schedule_rows(session: Session, design: Design) -> list[ScheduleRow]:
     arms = arms_of(session, design)
     for group, arm in enumerate(arms):
         doses = named_treatment(session, design.groups[group])
-        for position, (times, measurements) in enumerate(_measurements_by_times(arm).items()):
-            is_some_of_them = 0 < len(measurements) < len(session.measure)
-            what = f"{'+'.join(measurements)}, {doses}" if is_some_of_them else doses
+        lists = _measurements_by_times(arm)
+        for position, (times, measurements) in enumerate(lists.items()):
+            what = doses
+            if 0 < len(measurements) < len(session.measure):
+                names = "+".join(measurements)
+                what = f"{names}, {doses}" if len(lists) > 1 else f"{doses}, {names} only"
             row = ScheduleRow(
                 group,
                 label=f"{marker(group)} {what}",

@@ -13,6 +13,7 @@ from poped_tui.formatting import (
 from sessions.english import listing
 from sessions.schema.tables import Design, Dose, Group, Session
 from sessions.units.labels import measurement_unit, unit_labels
+from sessions.units.schedules import weekly_words
 
 
 def time_label(session: Session) -> str:
@@ -53,9 +54,24 @@ def way_in(dose: Dose) -> list[str]:
     return [dose.route] if dose.route else []
 
 
+def cycle_text(session: Session, doses: tuple[Dose, ...]) -> str:
+    """Such as `5 on 2 off for 3 weeks`; empty unless the doses differ in their days alone."""
+    untimed = [dose.model_copy(update={"time": 0, "count": None}) for dose in doses]
+    if len(untimed) < 2 or any(own != untimed[0] for own in untimed):
+        return ""
+    if untimed[0].steady or not untimed[0].every:
+        return ""
+    times = [
+        dose.time + turn * (dose.every or 0) for dose in doses for turn in range(dose.count or 1)
+    ]
+    return weekly_words(times, session.units.time, session.search.first_dose_on)
+
+
 def doses_text(session: Session, doses: tuple[Dose, ...], *, with_units: bool = True) -> str:
     if not doses:
         return "no dose"
+    if cycle := cycle_text(session, doses):
+        return f"{dose_text(session, doses[0], with_units=with_units, with_schedule=False)} {cycle}"
     return ", ".join(dose_text(session, dose, with_units=with_units) for dose in doses)
 
 

@@ -8,6 +8,7 @@ from sessions.units.names import display_name
 ALL_ALIKE = "All animals are taken to be alike. Real ones differ, so real CVs are larger."
 # More samples help if they give at least this share of what more animals would.
 _WORTHWHILE_SHARE = 0.5
+_NEEDS_NO_HELP_CV = 15
 
 
 def alike_sentence(session: Session) -> str:
@@ -25,7 +26,8 @@ def samples_or_animals_sentence(
 ) -> str:
     """Which would do more for the least precise thing in focus; empty without variability.
 
-    With the session, a parameter is named as in the tables. `brief` leaves out the figures.
+    With the session, a parameter is named as in the tables. `brief` leaves out the figures,
+    and says nothing where all is precise.
     """
     cvs = {name: cv for name in evaluation.focus if (cv := result.cv[name]) is not None}
     if not result.cv_twice_the_animals or len(cvs) < len(evaluation.focus):
@@ -43,5 +45,5 @@ def samples_or_animals_sentence(
     else:
         lead = "More animals would help, more samples hardly"
     if brief:
-        return f"{lead}."
+        return f"For {name}, {lead.lower()}." if now > _NEEDS_NO_HELP_CV else ""
     return f"{lead}: {animals}, twice the samples to {percent(by_samples)} %."

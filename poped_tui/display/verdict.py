@@ -16,7 +16,6 @@ from sessions.units.names import display_name
 STOPPED_EARLY = "Stopped early: the best design so far."
 _PROVEN_BEST = 0.99999
 _NEARLY_BEST = 0.98  # the CVs could shrink by a hundredth
-_TYPICAL_CV = 20
 
 
 def weakest_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
@@ -76,9 +75,9 @@ def proof_sentence(optimum: Optimum) -> str:
         return f"The best possible {among}."
     if efficiency >= _NEARLY_BEST:
         return f"Practically the best possible {among}."
-    # An efficiency is a ratio of variances. Rounding down keeps the bound true.
-    at_best = math.floor(10 * _TYPICAL_CV * math.sqrt(efficiency)) / 10
-    room = f"on average, a CV of {_TYPICAL_CV} % could at best become {at_best:g} %"
+    # An efficiency is a ratio of variances. Rounding up keeps the bound true.
+    gap_pct = math.ceil(100 * (1 - math.sqrt(efficiency)))
+    room = f"no design there could have CVs more than {gap_pct} % lower on average"
     return f"The best found {among}; {room}."
 
 

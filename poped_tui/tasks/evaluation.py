@@ -17,6 +17,7 @@ from engine.study.design import Arms, total_animals
 from poped_tui.advice.design import design_notices, rival_notices
 from poped_tui.advice.groups import counted_group_names, group_names
 from poped_tui.advice.limits import breach_notice, overtime_notice
+from poped_tui.advice.low_samples import low_sample_notices
 from poped_tui.advice.power import power_notices
 from poped_tui.advice.sparse_sampling import sparse_sampling_notices
 from poped_tui.advice.trapezoids import poor_trapezoid_notices
@@ -45,6 +46,8 @@ def evaluate_design(session: Session, design: Design, monitor: Monitor) -> Desig
     readings = read_pools(problem, arms, monitor)
     groups = counted_group_names(session, design)
     warnings = list(design_notices(session, problem, assessment, arms + earlier, groups))
+    if not design.done:
+        warnings += low_sample_notices(session, assessment, arms, earlier, groups, monitor)
     warnings += power_notices(problem, arms + earlier, monitor)
     warnings += sparse_sampling_notices(session, arms + earlier)
     if not design.done:
@@ -93,14 +96,19 @@ def _practical_notices(
         yield from poor_trapezoid_notices(readings, groups)
 
 
+def evaluate_what_is_done(session: Session, monitor: Monitor) -> DesignResult | None:
+    """All those experiments together, since each counts toward the others; None if none is."""
+    done = next((design for design in session.designs if design.done), None)
+    return evaluate_design(session, done, monitor) if done else None
+
+
 def _with_rivals(
     session: Session, result: DesignResult, arms: Arms, earlier: Arms, monitor: Monitor
 ) -> DesignResult:
-    groups = counted_group_names(session, result.design)
     rivals = []
     for index, (rival, own) in enumerate(zip(session.rivals, rival_sessions(session), strict=True)):
         try:
-            rivals.append(_under_rival(rival.name, own, arms, earlier, groups, monitor))
+            rivals.append(_under_rival(rival.name, own, result.design, arms, earlier, monitor))
         except InputError as error:
             key = Key("rivals", index)
             raise InputError(*(of_rival(fault, key) for fault in error.faults)) from None
@@ -117,10 +125,14 @@ def _with_rivals(
 
 @engine_errors_as_faults()
 def _under_rival(
-    name: str, session: Session, arms: Arms, earlier: Arms, groups: list[str], monitor: Monitor
+    name: str, session: Session, design: Design, arms: Arms, earlier: Arms, monitor: Monitor
 ) -> RivalResult:
     problem = problem_of(session)
     assessment = assess(problem, arms, earlier, monitor)
+    groups = counted_group_names(session, design)
+    warnings = list(design_notices(session, problem, assessment, arms + earlier, groups))
+    if not design.done:
+        warnings += low_sample_notices(session, assessment, arms, earlier, groups, monitor)
     return RivalResult(
         name=name,
         cv=by_name(problem.quantities, assessment.cv),
@@ -128,7 +140,7 @@ def _under_rival(
         log_det=assessment.precision.log_det,
         score=assessment.score,
         focus=problem.focus,
-        warnings=tuple(design_notices(session, problem, assessment, arms + earlier, groups)),
+        warnings=tuple(warnings),
     )
 
 

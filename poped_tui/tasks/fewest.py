@@ -11,6 +11,7 @@ from engine.search.counting import Trial, Trials
 from engine.search.default_times import with_telling_times
 from engine.search.fewest import cv_floor, fewest_animals, fewest_animals_spread, fewest_samples
 from engine.study.design import total_animals
+from poped_tui.tasks.evaluation import evaluate_what_is_done
 from poped_tui.tasks.optimization import adopt
 from poped_tui.tasks.results import DesignResult
 from sessions.faults import Argument, InputError
@@ -38,6 +39,7 @@ class Fewest:
     animals_in_all: int | None = None  # that `animals` comes to
     best_spread: DesignResult | None = None  # the fewest in all, if there are groups to spread over
     cv_floor: float = 0.0  # that no number of samples from the same animals passes, if one is known
+    done: DesignResult | None = None  # what the experiments already run give by themselves
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -106,4 +108,5 @@ def find_fewest(session: Session, cv: float, monitor: Monitor) -> Fewest:
         animals_in_all=total_animals(animals.reached.arms) if animals.reached else None,
         best_spread=best_spread,
         cv_floor=floor,
+        done=evaluate_what_is_done(session, monitor.silent()),
     )

@@ -126,6 +126,20 @@ def _unless_the_plan_will_do(
     return Recommendation(plan, Ground.PLAN_AS_GOOD, no_better=found)
 
 
+def _can_be_kept(plan: DesignResult, evaluation: Evaluation) -> bool:
+    return not broken_limits(plan) and not _is_blind(plan, evaluation)
+
+
+def gains_too_little(session: Session, evaluation: Evaluation, result: DesignResult) -> bool:
+    """Whether a search found it, and the design that the search starts from is as good."""
+    plan = baseline_of(session, evaluation)
+    if plan is None or plan.name == result.name or result.design.done:
+        return False
+    if result.design.found_by != BY_OPTIMISING or not _can_be_kept(plan, evaluation):
+        return False
+    return not gains_enough(plan, result, evaluation.focus)
+
+
 def recommend(session: Session, evaluation: Evaluation) -> Recommendation | None:
     """None if every design is done."""
     results = [result for result in evaluation.designs if not result.design.done]
@@ -140,6 +154,6 @@ def recommend(session: Session, evaluation: Evaluation) -> Recommendation | None
     else:
         picked = _by_precision(results, evaluation)
     plan = baseline_of(session, evaluation)
-    if plan and not broken_limits(plan) and not _is_blind(plan, evaluation):
+    if plan and _can_be_kept(plan, evaluation):
         picked = _unless_the_plan_will_do(picked, plan, results, evaluation.focus)
     return replace(picked, blind=blind, breaking_limits=breaking)

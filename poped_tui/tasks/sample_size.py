@@ -7,7 +7,7 @@ from typing import Any
 from engine.runtime.monitor import Monitor
 from engine.search.allocation import fewest_for_power
 from engine.study.design import longest_list
-from poped_tui.tasks.evaluation import evaluate_design
+from poped_tui.tasks.evaluation import evaluate_design, evaluate_what_is_done
 from poped_tui.tasks.fewest import Curve, curve_of
 from poped_tui.tasks.optimization import adopt
 from poped_tui.tasks.results import DesignResult
@@ -32,6 +32,7 @@ class SampleSize:
     start: DesignResult
     power_by_animals: Curve  # the least of the powers, by the animals in all
     session: Session  # the one searched, with the design added if there is one
+    done: DesignResult | None = None  # what the experiments already run give by themselves
 
     @property
     def animals_in_all(self) -> int | None:
@@ -83,4 +84,5 @@ def find_sample_size(session: Session, power: float, monitor: Monitor) -> Sample
     elif known := [trial for trial in trials.by_rising_count if not math.isnan(trial.figure)]:
         best = max(known, key=lambda trial: trial.figure)
         _, closest = adopt(session, best.arms, "closest", BY_POWER, keep_doses=True)
-    return SampleSize(power, design, closest, start, curve_of(trials), session)
+    done = evaluate_what_is_done(session, monitor.silent())
+    return SampleSize(power, design, closest, start, curve_of(trials), session, done)

@@ -6,6 +6,7 @@ from sessions.schema.plain_data import get_at, set_at
 from sessions.schema.tables import Data, DoseAt, GroupAt
 
 _GAP_TO_ADDED_DOSE = 8
+_TIMING = ("time", "every", "count")
 
 
 @edit
@@ -58,3 +59,22 @@ def at_steady_state(data: Data, at: DoseAt, repetition: Edit, *, steady: bool) -
     """Make an edit of how a dose repeats, and say whether that began long before time 0."""
     repetition(data)
     set_at(data, (at.key / "steady").path, steady or None)
+
+
+@edit
+def for_every_dose(data: Data, at: GroupAt, of_the_first: Edit) -> None:
+    """Make an edit of the first dose, and give the others all of it but its timing."""
+    of_the_first(data)
+    first, *others = get_at(data, at.key.path)["doses"]
+    shared = {key: value for key, value in first.items() if key not in _TIMING}
+    for dose in others:
+        timing = {key: value for key, value in dose.items() if key in _TIMING}
+        dose.clear()
+        dose |= shared | timing
+
+
+@edit
+def for_the_first_dose_alone(data: Data, at: GroupAt, of_the_first: Edit) -> None:
+    """Remove the others, and make an edit of it."""
+    del get_at(data, at.key.path)["doses"][1:]
+    of_the_first(data)

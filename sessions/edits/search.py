@@ -12,7 +12,7 @@ from sessions.faults import Key
 from sessions.schema.tables import Data
 
 _SEARCH = Key("search")
-_UNDER_THE_LOWEST_DOSE = (0.1, 0.3)
+_UNDER_THE_LOWEST_DOSE = (1 / 10, 1 / 3)
 _CLOSEST_DOSES = 2.5  # as a ratio: between closer ones no other is offered
 _USUAL_LEAST_ANIMALS = 3
 _AROUND_THE_LENGTH = (0.5, 1, 2, 4)
@@ -53,10 +53,10 @@ def doses_around(planned: Sequence[float]) -> list[float]:
     """With some between and under them. None is higher, as that may not be tolerated.
 
     >>> doses_around([0, 3, 10, 30])
-    [0.3, 0.9, 3, 5.0, 10, 20.0, 30]
+    [0.3, 1.0, 3, 5.0, 10, 20.0, 30]
     """
     amounts = sorted(set(filter(None, planned))) or [typical.AMOUNT]
-    under = [tidy(factor * amounts[0]) for factor in _UNDER_THE_LOWEST_DOSE]
+    under = [float(f"{factor * amounts[0]:.1g}") for factor in _UNDER_THE_LOWEST_DOSE]
     between = [
         float(f"{math.sqrt(low * high):.1g}")
         for low, high in pairwise(amounts)

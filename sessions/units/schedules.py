@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine import capacity
 from engine.study.design import tidy
-from sessions.english import listing
+from sessions.english import counted, listing
 from sessions.faults import BadValue, Key
 from sessions.schema.calendar import WEEKDAYS, weekday_named, weekday_number
 from sessions.units.conversion import HOURS
@@ -15,6 +16,8 @@ _DAY = 24.0  # hours
 _WEEK = 7 * _DAY
 _COUNTS = "one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
 _SPAN = re.compile(r"(?P<rhythm>.*?),?\s+for\s+(?P<count>\w+?)\s*(?P<unit>d|days?|wks?|weeks?)")
+_ON_AND_OFF = re.compile(r"(\w+?) ?(?:d|days?)? ?on[ ,/-]*(?:and )?(\w+?) ?(?:d|days?)? ?off")
+_LONGEST_CYCLE_DAYS = 366
 # The hours of the turns within a period, and that period.
 _RHYTHMS = {
     ("daily", "once daily", "once a day", "every day", "qd"): ((0,), _DAY),
@@ -86,6 +89,19 @@ def _span_in_hours(found: re.Match[str]) -> float:
     return count * (_DAY if found["unit"].startswith("d") else _WEEK)
 
 
+def _on_and_off(rhythm: str) -> tuple[tuple[float, ...], float] | None:
+    """The hours of the turns and their period, for days with and days without.
+
+    >>> _on_and_off("2 days on, 5 days off")
+    ((0.0, 24.0), 168.0)
+    """
+    found = _ON_AND_OFF.fullmatch(rhythm)
+    on, off = map(count_named, found.groups()) if found else (None, None)
+    if not on or off is None or on + off > _LONGEST_CYCLE_DAYS:
+        return None
+    return tuple(day * _DAY for day in range(on)), (on + off) * _DAY
+
+
 def read_schedule(
     text: str, unit: str | None, first_day: str | None, span: float
 ) -> Schedule | None:
@@ -103,6 +119,9 @@ def read_schedule(
     turns: tuple[float, ...]
     if known:
         turns, period = known[0]
+        first_day = None
+    elif cycle := _on_and_off(rhythm):
+        turns, period = cycle
         first_day = None
     elif days := weekdays_in(rhythm):
         first_day = first_day or days[0]
@@ -126,3 +145,31 @@ def read_schedule(
         examples = listing([f"{rhythm} for 5 days", f"{rhythm} for 3 weeks"], "or")
         raise BadValue("", f"say for how long, like {examples}")
     return Schedule(series, first_day)
+
+
+def weekly_words(times: Sequence[float], unit: str | None, first_day: str | None) -> str:
+    """What `read_schedule` reads as just these times, from 0 on; empty if they are not weekly.
+
+    >>> weekly_words([0, 1, 7, 8], "d", None), weekly_words([0, 3, 7], "d", "Mon")
+    ('2 on 5 off for 2 weeks', 'Mon Thu for 8 days')
+    """
+    if unit is None or min(times) != 0 or len(times) > capacity.SAMPLES_PER_LIST:
+        return ""
+    days = sorted(round(time * HOURS[unit] / _DAY, 9) for time in times)
+    if any(day % 1 for day in days):
+        return ""
+    turns = sorted({int(day) % 7 for day in days})
+    if turns == list(range(len(turns))):
+        rhythm = f"{len(turns)} on {7 - len(turns)} off"
+    elif first_day:
+        rhythm = " ".join(WEEKDAYS[(weekday_number(first_day) + turn) % 7] for turn in turns)
+    else:
+        return ""
+    length = int(days[-1]) + 1
+    weeks = math.ceil(length / 7)
+    for span, words in ((7 * weeks, counted(weeks, "week")), (length, counted(length, "day"))):
+        if days == [
+            day for turn in range(weeks) for own in turns if (day := 7 * turn + own) < span
+        ]:
+            return f"{rhythm} for {words}"
+    return ""

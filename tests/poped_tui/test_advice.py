@@ -1,16 +1,24 @@
 """Designs that a lab would run, and what is said where one would not."""
 
+from dataclasses import replace
+
 import pytest
 
 import poped_tui
+from engine.runtime.monitor import Monitor
 from poped_tui.display.answer import answers
+from poped_tui.display.fewest import fewest_document
 from poped_tui.display.power import power_assumptions
+from poped_tui.display.sample_size import sample_size_document
+from poped_tui.display.verdict import proof_sentence
+from poped_tui.formatting import percent
+from poped_tui.tasks.sample_size import find_sample_size
 from sessions.edits import search
 from sessions.edits.editing import edited
 from sessions.edits.study_kinds import study_of_kind
 from sessions.faults import InputError, Key
 from sessions.notices import NoticeKind
-from tests.support import dose, session_with
+from tests.support import BOLUS, dose, first_result, session_with
 
 TIMES = [0.25, 1, 4, 8]
 
@@ -77,12 +85,72 @@ def test_the_remedy_for_too_few_terminal_animals_can_be_followed():
     assert poped_tui.optimize(edited(session, search.set_samples(3))).design.cost.animals == 36
 
 
-def test_a_sample_below_the_loq_has_its_group_and_an_alternative():
+def test_a_sample_below_the_loq_has_its_group_and_what_dropping_it_costs():
     groups = [group("early", 10), group("late", 10, [1, 4, 200])]
     session = session_with({"designs.0.groups": groups, "measure.pk.loq": 0.001})
     warning = warnings_of(poped_tui.evaluate(session).designs[0])[NoticeKind.BELOW_LOQ]
     assert "group late at 200" in warning
-    assert "nearer 4" in warning
+    assert "Dropping it costs little" in warning
+
+
+def bolus_with_a_low_sample(**changes):
+    """It falls from 2.5 to 0.006 at 24, where it would be 0.1 with half the clearance."""
+    times = {"designs.0.groups.0.times": [0.25, 0.5, 1, 24]}
+    return session_with(BOLUS | times | {"measure.pk.loq": 0.006} | changes)
+
+
+def test_a_low_sample_that_the_cvs_need_is_kept_with_the_true_cost_of_dropping_it():
+    taken = first_result(bolus_with_a_low_sample())
+    dropped = first_result(bolus_with_a_low_sample(**{"designs.0.groups.0.times": [0.25, 0.5, 1]}))
+    cvs = f"CL goes from {percent(taken.cv['CL'])} to {percent(dropped.cv['CL'])} %"
+    assert f"Keep it: without it, the CV of {cvs}" in warnings_of(taken)[NoticeKind.BELOW_LOQ]
+
+
+def test_a_low_sample_may_be_worth_it_only_if_the_drug_is_slower():
+    sets = {"goal.sets": [{"CL": 1}, {"CL": 0.25}], "designs.0.groups.0.times": [0.25, 1, 2, 72]}
+    warning = warnings_of(first_result(bolus_with_a_low_sample(**sets)))[NoticeKind.BELOW_LOQ]
+    assert "Keep it in case your guesses are off" in warning
+
+
+def test_a_design_that_is_done_gets_no_advice_on_low_samples():
+    result = first_result(bolus_with_a_low_sample(**{"designs.0.done": True}))
+    assert result.below_loq
+    assert NoticeKind.BELOW_LOQ not in warnings_of(result)
+
+
+def with_a_pilot():
+    designs = [
+        {"name": "pilot", "done": True, "groups": [group("a", 10)]},
+        {"name": "planned", "groups": [group("a", 10)]},
+    ]
+    return session_with({"designs": designs})
+
+
+def test_how_few_says_first_that_what_is_done_is_enough():
+    lead = 'What is done ("pilot") already reaches'
+    assert fewest_document(poped_tui.fewest(with_a_pilot(), cv=50))[0].startswith(lead)
+    assert not fewest_document(poped_tui.fewest(with_a_pilot(), cv=4))[0].startswith(lead)
+
+
+def test_so_does_the_search_for_a_power():
+    data = poped_tui.to_dict(poped_tui.load("mouse-knockout"))
+    data["designs"].append(data["designs"][0] | {"name": "pilot", "done": True})
+    size = find_sample_size(poped_tui.from_dict(data), 80, Monitor(1))
+    assert "already reaches 80 % power: it has 94 %" in sample_size_document(size)[0]
+
+
+def test_how_few_says_why_it_takes_more_than_the_chart_shows():
+    def answer(changes):
+        return fewest_document(poped_tui.fewest(session_with(changes), cv=50))[0]
+
+    assert "alone would do with 3, but trapezoids" in answer({"search.nca_within_pct": 2})
+    assert "4 times must be kept" in answer({"search.keep": [1, 2, 4, 8]})
+    assert answer({}).endswith("or less.")
+
+
+def test_the_gap_of_a_proof_is_in_cvs_and_rounded_up():
+    optimum = replace(poped_tui.optimize(session_with()), efficiency_at_least=0.9)
+    assert proof_sentence(optimum).endswith("more than 6 % lower on average.")
 
 
 def test_work_past_closing_time_is_pointed_out_if_it_is_over_a_quarter_of_an_hour():

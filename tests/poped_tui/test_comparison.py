@@ -288,5 +288,8 @@ def test_variability_has_a_tab_only_where_there_is_some():
     cvs = list(map(float, tab.table.column("variability.CL").cells))
     assert cvs == pytest.approx([100 / 6**0.5, 100 / 24**0.5], rel=0.06)
     assert evaluation_document(session, evaluation)[2].startswith("new: More animals would help")
-    brief = samples_or_animals_sentence(evaluation, evaluation.designs[1], brief=True)
-    assert brief == "More animals would help, more samples hardly."
+    rough, precise = (
+        samples_or_animals_sentence(evaluation, result, brief=True) for result in evaluation.designs
+    )
+    assert rough == "For CL, more animals would help, more samples hardly."
+    assert not precise

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import poped_tui
+from poped_tui.display.answer import answers
 from poped_tui.tasks.recommendation import Ground, recommend
 from sessions.edits.designs import rename_design
 from sessions.edits.editing import edited
@@ -138,7 +139,7 @@ def test_the_plan_stays_unless_a_search_gains_precision_or_saves_animals(animals
 
 def test_a_plan_that_stays_leads_the_report_and_is_on_the_bench_sheet():
     text = report_of(against_the_plan(design("new", 21)))
-    assert 'Keep your plan: it is already about as good as "new".' in text
+    assert 'Keep "mine": it is about as good as "new".' in text
     assert "Bench sheet: mine" in text
 
 
@@ -152,3 +153,11 @@ def test_a_name_changes_no_recommendation():
     assert recommended(named_like_a_search).result.name == "a"
     found = poped_tui.fewest(session_with(), cv=20).session
     assert recommended(edited(found, rename_design(1, "lean"))).result.name == "lean"
+
+
+def test_a_search_that_gains_nothing_says_keep_even_if_a_third_design_is_the_one():
+    found = design("new", 21) | {"found_by": "optimize"}
+    lean = design("lean", 2) | {"found_by": "fewest-cv"}
+    session = session_with({"designs": [design("mine", 20), found, lean], "search.start": "mine"})
+    _, of_found, _ = answers(session, poped_tui.evaluate(session))
+    assert of_found.endswith('It gains too little: keep "lean".')

@@ -306,7 +306,7 @@ def test_a_first_design_suits_a_typed_model():
 def test_what_a_search_needs_comes_with_it():
     changes = (search.set_vary(["doses"]), search.set_working_hours(("07:00", "16:00")))
     session = edited(session_with({"units": UNITS, f"{AT_DOSE}.amount": 20}), *changes)
-    assert session.search.doses == (2, 6, 20)
+    assert session.search.doses == (2, 7, 20)
     assert session.search.first_dose_at == "07:00"
 
 

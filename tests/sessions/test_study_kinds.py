@@ -3,6 +3,7 @@
 import pytest
 
 import poped_tui
+from poped_tui.tasks.bench_calendar import calendar_of
 from poped_tui.tasks.timetable import overtime_of
 from sessions.edits import analytes, doses
 from sessions.edits.edit import setting
@@ -13,6 +14,7 @@ from sessions.edits.units import convert
 from sessions.faults import Key
 from sessions.notices import NoticeKind
 from sessions.schema.tables import DoseAt, GroupAt
+from sessions.translate.designs import arms_of
 from sessions.units.labels import measurement_unit
 from tests.support import first_result, kinds_of
 
@@ -46,6 +48,15 @@ def test_it_optimises_and_simulates(name):
     assert [group.is_vehicle for group in best.design.design.groups] == vehicles
     (simulated,) = poped_tui.simulate(session, runs=3).designs
     assert simulated.failed_fits == 0
+
+
+@pytest.mark.parametrize("name", STUDY_KINDS)
+def test_no_dose_falls_on_a_day_off(name):
+    session = usual(name)
+    arms = arms_of(session, session.designs[0])
+    if calendar := calendar_of(session, arms):
+        times = [time for arm in arms for dose in arm.doses for time in dose.times]
+        assert not any(calendar.is_day_off(calendar.day(time)) for time in times)
 
 
 def test_a_mouse_that_is_bled_often_gives_microsamples():

@@ -148,6 +148,14 @@ def spell(store: Store, spelled: str) -> None:
         store.say(f"{field.label} has no choice '{spelled}'; {remedy}.", "caution")
 
 
+def leaves_digit_to_the_steps(form: Form, text: str) -> bool:
+    """Whether `text` is the number of a step, and the field has no use for any digit."""
+    is_a_step = text in [str(step + 1) for step in Step]
+    has_numbered_choices = any(name[:1].isdigit() for name in form.field.choices)
+    is_spelling = bool(form.cursor.spelled and _spelled_choice(form, form.cursor.spelled))
+    return is_a_step and not (form.field.takes_text or has_numbered_choices or is_spelling)
+
+
 def type_text(store: Store, text: str) -> None:
     form = _held(store).form
     if form.field.kind is Kind.CHOICE:

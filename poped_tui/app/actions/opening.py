@@ -19,6 +19,7 @@ from poped_tui.app.state.steps import Step
 from poped_tui.app.state.study import Study
 from poped_tui.app.state.workspace import Workspace
 from poped_tui.app.styled import Line, paragraph
+from poped_tui.formatting import times_in_prose
 from sessions.catalogue import is_example
 from sessions.edits import about, typical
 from sessions.edits.editing import edited
@@ -105,16 +106,22 @@ def _species_in(path: Path) -> str | None:
     return species_named_in(cell for row in read_sheet(path, None).rows for cell in row.cells)
 
 
-def _study_for(path: Path, species: str, _: Monitor) -> Session:
-    """A file that raises a question gets the usual groups; the dialog then asks it."""
-    from sessions.edits.from_pilot import planned_like
+def _study_for(path: Path, species: str, _: Monitor) -> tuple[Session, str]:
+    """With a remark on its times. A file that raises a question gets the usual groups."""
+    from sessions.edits.from_pilot import planned_like, times_not_planned_again
     from sessions.pilot.reading import read_pilot
 
     session = study_of_kind(_KIND_FOR_DATA, species)
+    remark = ""
     with suppress(InputError):
-        session = planned_like(session, read_pilot(session, path, DataOptions()))
-    notes = f"The guesses and the planned design begin from {path.name}."
-    return edited(session, about.set_title(f"PK in the {species}"), about.set_notes(notes))
+        pilot = read_pilot(session, path, DataOptions())
+        session = planned_like(session, pilot)
+        if dropped := times_not_planned_again(pilot):
+            times = times_in_prose(dropped, session.units.time)
+            remark = f"The plan leaves out {times} where every value was below the LOQ."
+    notes = f"The guesses and the planned design begin from {path.name}. {remark}".strip()
+    title = about.set_title(f"PK in the {species}")
+    return edited(session, title, about.set_notes(notes)), remark
 
 
 async def _begin_from_data(store: Store, path: Path) -> None:
@@ -123,9 +130,10 @@ async def _begin_from_data(store: Store, path: Path) -> None:
         kind = replace(STUDY_KINDS[_KIND_FOR_DATA], title=path.name)
         species = await _ask_for_species(store, kind)
     if species and await may_leave(store):
-        session = await store.run_task(f"Reading {path.name}", partial(_study_for, path, species))
+        work = partial(_study_for, path, species)
+        session, remark = await store.run_task(f"Reading {path.name}", work)
         _begin(store, Study(Workspace.new(session), step=Step.GUESSES))
-        await take_guesses_from(store, path)
+        await take_guesses_from(store, path, is_new_study=True, remark=remark)
 
 
 def _load(path: Path) -> Workspace:

@@ -3,7 +3,9 @@
 The engine is imported inside the workers, because loading numba would stall the screen.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import starmap
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,9 +19,11 @@ from poped_tui.app.state.pilot import PilotDialog, preview_width
 from poped_tui.app.state.steps import Step
 from sessions.edits.editing import edited
 from sessions.edits.guesses import set_variability_pct
-from sessions.notices import NoticeKind
+from sessions.english import listing
+from sessions.notices import Notice, NoticeKind
 from sessions.pilot.options import DataOptions
 from sessions.schema.tables import Session
+from sessions.units.names import display_name
 
 if TYPE_CHECKING:
     from poped_tui.tasks.fitting import Fit
@@ -30,7 +34,7 @@ DATA_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 class _Taking(NamedTuple):
     pilot: bool  # as a design that is done
     error: bool
-    variability: bool = True
+    zeros: bool = False  # as variabilities, which a small study often finds by chance
 
 
 class _Accepted(NamedTuple):
@@ -38,17 +42,13 @@ class _Accepted(NamedTuple):
     remark: str
 
 
-_ANSWERS = [
-    Option(_Taking(pilot=True, error=True), "Accept", key="enter"),
-    Option(_Taking(pilot=False, error=True), "Guesses only", key="g"),
-    Option(_Taking(pilot=True, error=False), "Keep my error", key="k"),
-]
-_KEEP_VARIABILITY = Option(
-    _Taking(pilot=True, error=True, variability=False), "Keep variability", key="v"
-)
+_ACCEPT = Option(_Taking(pilot=True, error=True), "Accept", key="enter")
+_GUESSES_ONLY = Option(_Taking(pilot=False, error=True), "Guesses only", key="g")
+_KEEP_ERROR = Option(_Taking(pilot=True, error=False), "Keep old error", key="k")
+_TAKE_ZEROS = Option(_Taking(pilot=True, error=True, zeros=True), "Take zeros", key="z")
 
 
-async def _first_reading(store: Store, path: Path) -> PilotDialog:
+async def _first_reading(store: Store, path: Path, is_new_study: bool) -> PilotDialog:
     state = store.state
     session = store.study.session
 
@@ -57,7 +57,9 @@ async def _first_reading(store: Store, path: Path) -> PilotDialog:
 
         reader = PilotReader(session, path, state.ascii_only)
         preview = reader.preview(DataOptions(), preview_width(state.size))
-        return PilotDialog(path.name, session, path, reader.preview, preview)
+        return PilotDialog(
+            path.name, session, path, reader.preview, preview, is_new_study=is_new_study
+        )
 
     return await store.run_task(f"Reading {path.name}", work)
 
@@ -72,11 +74,13 @@ async def _from_data(store: Store) -> None:
         await take_guesses_from(store, path)
 
 
-async def take_guesses_from(store: Store, path: Path) -> None:
-    if accepted := await store.ask(await _first_reading(store, path)):
+async def take_guesses_from(
+    store: Store, path: Path, *, is_new_study: bool = False, remark: str = ""
+) -> None:
+    if accepted := await store.ask(await _first_reading(store, path, is_new_study)):
         study = store.study.with_session(accepted.session, f"taking the fit of {path.name}")
         store.study = study.at(Step.GUESSES)
-        store.say(accepted.remark)
+        store.say(" ".join(filter(None, [accepted.remark, remark, "^z undoes the fit."])))
 
 
 def _dialog(store: Store) -> PilotDialog:
@@ -84,7 +88,41 @@ def _dialog(store: Store) -> PilotDialog:
     return store.state.dialog
 
 
-def _accepted(before: Session, fit: "Fit", taking: _Taking) -> _Accepted:
+def _missed_variability(fit: "Fit") -> dict[str, float]:
+    """What the session has, where the fit found none."""
+    missed = [name for name, found in fit.variability_pct.items() if not found]
+    return {name: fit.session.parameters[name].variability_pct for name in missed}
+
+
+def _missed_in_words(fit: "Fit") -> str:
+    missed = _missed_variability(fit).items()
+    return listing(f"{own:g} % in {display_name(fit.session, name)}" for name, own in missed)
+
+
+def _notices(fit: "Fit") -> Iterator[Notice]:
+    """In terms of the app's fields and keys."""
+    yield from fit.pilot.warnings_naming(field_named)
+    for notice in fit.warnings:
+        if notice.kind is NoticeKind.NO_VARIABILITY_FOUND:
+            yield Notice(
+                notice.kind,
+                "A variability came out as zero, but a small study can miss a real one. "
+                f"Accepting keeps {_missed_in_words(fit)}; z takes the zeros.",
+            )
+        elif notice.kind is not NoticeKind.ODD_DATA:
+            yield notice
+
+
+def _answers(fit: "Fit", is_new_study: bool) -> list[Option]:
+    answers = [_ACCEPT, _GUESSES_ONLY]
+    if not is_new_study:  # whose error is only illustrative
+        answers.append(_KEEP_ERROR)
+    if _missed_variability(fit):
+        answers.append(_TAKE_ZEROS)
+    return answers
+
+
+def _accepted(fit: "Fit", taking: _Taking) -> _Accepted:
     from poped_tui.tasks.fitting import accept_fit  # the fit has loaded it
 
     sentences = ["The estimates are now the guesses, each with its range."]
@@ -95,12 +133,10 @@ def _accepted(before: Session, fit: "Fit", taking: _Taking) -> _Accepted:
     if taking.pilot:
         sentences.append("The pilot counts toward every design.")
     session = accept_fit(fit, add_pilot=taking.pilot, take_error=taking.error)
-    if not taking.variability:
-        sentences.append("Animals differ as you had it.")
-        own = {name: entry.variability_pct for name, entry in before.parameters.items()}
-        kept = [set_variability_pct(name, percent) for name, percent in own.items() if percent]
-        session = edited(session, *kept)
-    return _Accepted(session, " ".join([*sentences, "^z undoes this."]))
+    if not taking.zeros and (missed := _missed_variability(fit)):
+        sentences.append(f"Animals still differ by {_missed_in_words(fit)}.")
+        session = edited(session, *starmap(set_variability_pct, missed.items()))
+    return _Accepted(session, " ".join(sentences))
 
 
 async def _fit(store: Store) -> None:
@@ -115,16 +151,13 @@ async def _fit(store: Store) -> None:
 
         pilot = read_pilot(dialog.session, dialog.path, dialog.options)
         fit = fit_pilot(dialog.session, pilot, monitor)
-        others = (notice for notice in fit.warnings if notice.kind is not NoticeKind.ODD_DATA)
-        shown = replace(fit, warnings=(*pilot.warnings_naming(field_named), *others))
+        shown = replace(fit, warnings=tuple(_notices(fit)))
         return fit, renderer(fit_document(shown, monitor), ascii_only)
 
     fit, render = await store.run_task("Fitting", work)
-    answers = list(_ANSWERS)
-    if any(notice.kind is NoticeKind.NO_VARIABILITY_FOUND for notice in fit.warnings):
-        answers.append(_KEEP_VARIABILITY)
+    answers = _answers(fit, dialog.is_new_study)
     if taking := await store.read("Fit", render, answers, WIDEST_READER):
-        store.answer(_accepted(dialog.session, fit, taking))
+        store.answer(_accepted(fit, taking))
 
 
 def _why_not_fit(store: Store) -> str:

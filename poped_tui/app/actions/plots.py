@@ -68,7 +68,7 @@ ACTIONS = [
         "Next plot",
         _next_plot,
         key="f5",
-        help="The next measurement, or the next group",
+        help="Concentration, effect, biomarker; or the next group",
         blocked=_why_no_next_plot,
     ),
     _plot_action("zoom", "Zoom", _zoom, key="f6", help="Look closer at the early times"),

@@ -16,11 +16,14 @@ from poped_tui.app.services.store import Store
 from poped_tui.app.state.dialogs import WIDEST_READER, Option, Render
 from poped_tui.app.state.findings import Finding, Offer, basis_of
 from poped_tui.app.state.steps import Step
+from poped_tui.app.state.study import Study
 from poped_tui.display.study_words import design_in_brief
-from sessions.edits.editing import add_design
+from sessions.edits.editing import add_design, edited
 from sessions.edits.rivals import add_natural_rivals, remove_rivals
-from sessions.english import listing
+from sessions.edits.search import set_start
+from sessions.english import listing, quoted
 from sessions.notices import Notice, NoticeKind
+from sessions.schema.designs import BY_CV, BY_OPTIMISING, BY_POWER
 from sessions.schema.tables import Design, Session
 
 if TYPE_CHECKING:
@@ -102,8 +105,28 @@ def _show(store: Store, found: _Found) -> None:
     store.study = study
 
 
+def _with_its_start(study: Study) -> Session:
+    """Whoever has cut a study down means to search on from there. Search shows its own start."""
+    design = study.design
+    is_cut_down = design.found_by in (BY_CV, BY_POWER) and not design.done
+    if is_cut_down and study.step is not Step.SEARCH:
+        return edited(study.session, set_start(design.name))
+    return study.session
+
+
+def _start_remark(study: Study, searched: Session) -> str:
+    """Empty if the start is the usual one, and was selected or has led to what was."""
+    start = searched.start_design
+    selected = study.design
+    is_expected = selected == start or selected.done or selected.found_by == BY_OPTIMISING
+    if start is None or (is_expected and start == study.session.start_design):
+        return ""
+    return f"Searched from {quoted(start.name)}. Start from, in Search, changes that."
+
+
 async def search(store: Store, seconds: float = 0.0) -> None:
-    session = store.study.session
+    session = _with_its_start(store.study)
+    remark = _start_remark(store.study, session)
     best: list[Design] = []
 
     def best_so_far() -> str:
@@ -117,6 +140,8 @@ async def search(store: Store, seconds: float = 0.0) -> None:
             raise
         found = _stopped_early(session, best[-1])
     _show(store, found)
+    if remark:
+        store.say(remark)
 
 
 async def _take_offer(store: Store) -> None:

@@ -67,6 +67,8 @@ def _take_into_form(store: Store, item: KeyPress | Paste) -> bool:
             fields.edit_text(store, entry)
         return entry is not None
     text = _text_of(item)
+    if not store.state.dialogs and fields.leaves_digit_to_the_steps(form, text):
+        return False
     is_a_press = text == " " and not form.cursor.spelled
     if text and not is_a_press:
         fields.type_text(store, text)

@@ -166,7 +166,7 @@ def _repeats_field(session: Session, at: DoseAt, dose: Dose) -> Field:
         f"{shown} steady" if dose.steady else shown,
         to_edit,
         Help(
-            "How often: 7 every 24, daily, twice daily for 5 days, or once.",
+            "How often: 7 every 24, twice daily for 5 days, 5 on 2 off, or once.",
             more="Add steady if dosing began long before.",
             example="Mon Thu for 3 weeks",
         ),

@@ -32,7 +32,7 @@ _DIFFER = Help(
     more="This is nature, not doubt: no study lessens it, and only more animals average it out.",
     example="30 for a clearance, 50 for an absorption rate; these are illustrative.",
 )
-_TWO_SPREADS = "Off by: your doubt · Animals differ: their real spread"
+_TWO_SPREADS = "Off by: your doubt · Animals differ: one from the next"
 _ILLUSTRATIVE = "Off by: your doubt · Animals differ: illustrative"
 _KNOWN = Help(
     "A known parameter is not estimated.",

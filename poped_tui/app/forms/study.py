@@ -13,12 +13,14 @@ from poped_tui.app.forms.doses import (
     repeats_text,
     timing_cells,
 )
+from poped_tui.app.forms.dosing_cycles import cycle_cells
 from poped_tui.app.forms.fields import NONE, Cells, Field, FormOptions, Row, Section, Table, row
 from poped_tui.app.forms.groups import identity_rows, menu_button
 from poped_tui.app.forms.help import Help
 from poped_tui.app.forms.schedules import sampling_schedule
 from poped_tui.app.styled import group_role, shortened
 from poped_tui.display.charts.chart import marker
+from poped_tui.display.study_words import cycle_text
 from poped_tui.formatting import heading, times_text
 from sessions.edits import designs, doses
 from sessions.edits.edit import Edit
@@ -59,7 +61,7 @@ def study_form(session: Session, options: FormOptions) -> list[Section]:
     headers = {
         "animals": "n/time" if is_terminal else "n",
         "sampling": "Sampling",
-        **dose_headers(session, groups, options.more),
+        **dose_headers(session, [_as_shown(session, group) for group in groups], options.more),
         "measurement": "",
         "times": heading("Times", session.units.time or ""),
         "menu": "",
@@ -75,6 +77,12 @@ def study_form(session: Session, options: FormOptions) -> list[Section]:
     if len(session.designs) > 1:
         title = f"Groups of {shortened(session.designs[options.design].name, _WIDEST_TITLE)}"
     return [Section(GROUPS, title, rows)]
+
+
+def _as_shown(session: Session, group: Group) -> Group:
+    """With one dose standing for a weekly cycle."""
+    is_cycle = cycle_text(session, group.doses)
+    return group.model_copy(update={"doses": group.doses[:1]}) if is_cycle else group
 
 
 def _unlike_dosing_rows(session: Session, design: int) -> list[Row]:
@@ -99,7 +107,7 @@ def _group_rows(
 ) -> Iterator[Row]:
     label = f"{marker(at.group)} {shortened(group.name, _WIDEST_NAME) or at.group + 1}"
     options = _group_options(session, at, group)
-    for cells in _group_cells(session, at, group):
+    for cells in _group_cells(session, at, group, more):
         yield table.row(label, cells, group_role(at.group))
         if more and (details := [*timing_cells(cells), *options]):
             yield row("", *details)
@@ -144,9 +152,11 @@ def _which_design(session: Session, index: int) -> Field:
     return fields.action_choice("choose-design", "Design", index, names, help)
 
 
-def _group_cells(session: Session, at: GroupAt, group: Group) -> list[Cells]:
+def _group_cells(session: Session, at: GroupAt, group: Group, more: bool) -> list[Cells]:
     """One line of cells; further ones hold further doses, and further lists of times."""
     given = [dose_cells(session, DoseAt(at, place), dose) for place, dose in enumerate(group.doses)]
+    if not more and (cycle := cycle_text(session, group.doses)):
+        given = [cycle_cells(session, at, group, cycle)]
     if not given:
         add = fields.button(f"dose {at.key}", "Add", Help("Give a dose."), doses.add_dose(at))
         given = [{"amount": NONE, "route": add}]

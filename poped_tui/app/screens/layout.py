@@ -1,10 +1,11 @@
 """Sharing out a screen among panes."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
-from poped_tui.app.panes import Area, Frame, Pane, Placed
+from poped_tui.app.panes import Area, Frame, Pane, Placed, Text
 from poped_tui.app.state.dialogs import Size
+from poped_tui.app.styled import trailing_off
 
 SMALLEST = Size(40, 12)
 _ROOMY = 34  # lines from which each pane has a box of its own
@@ -24,6 +25,7 @@ class Claim:
     is_optional: bool = False  # it goes altogether, rather than have less than `least`
     grows: bool = False
     is_bare: bool = False  # it may do without a frame, at the top of a short screen
+    is_prose: bool = False  # so an ellipsis shows where it is cut
 
 
 def body_area(size: Size) -> Area:
@@ -80,6 +82,16 @@ def _next_to_give(claims: Sequence[Claim], heights: list[int]) -> int | None:
     return max(reversed(able), key=heights.__getitem__)
 
 
+def _cut_to(claim: Claim, height: int, width: int) -> Pane:
+    """The rest stays, since the wheel scrolls to it."""
+    body = claim.pane.body
+    if not (claim.is_prose and isinstance(body, Text) and body.height > height):
+        return claim.pane
+    lines = list(body.lines)
+    lines[height - 1] = trailing_off(lines[height - 1], width)
+    return replace(claim.pane, body=replace(body, lines=lines))
+
+
 def stacked(claims: Sequence[Claim], area: Area) -> list[Placed]:
     """One above the other, filling `area`."""
     claims = list(claims)
@@ -92,7 +104,9 @@ def stacked(claims: Sequence[Claim], area: Area) -> list[Placed]:
         closes_focus = any(
             above.pane.is_focused and not above.frame.is_closed for above in placed[-1:]
         )
-        placed.append(Placed(claim.pane, own, frame, closes_focus=closes_focus))
+        width = own.width - 1 if frame is Frame.NONE else own.text_width
+        pane = _cut_to(claim, height, width)
+        placed.append(Placed(pane, own, frame, closes_focus=closes_focus))
         y += own.height
     return placed
 

@@ -121,4 +121,4 @@ def warning_claims(state: State, width: int) -> list[Claim]:
     pane = Pane(
         "warnings", "To note", Text(greyed_if_stale(lines, state)), note=note, tone="caution"
     )
-    return [Claim(pane, least=least, floor=least, rank=1)]
+    return [Claim(pane, least=least, floor=least, rank=1, is_prose=True)]

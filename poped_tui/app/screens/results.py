@@ -32,7 +32,7 @@ def _answer(state: State, study: Study, width: int) -> Claim:
         lines += paragraph(f"{numbers.counting} {advice}".strip(), width, "quiet")
         lines = greyed_if_stale(lines, state)
     pane = Pane("answer", "Answer", Text(lines), note=waiting_note(state), tone="better")
-    return Claim(pane, least=4, floor=2, rank=4)
+    return Claim(pane, least=4, floor=2, rank=4, is_prose=True)
 
 
 def results_panes(state: State, study: Study) -> list[Placed]:

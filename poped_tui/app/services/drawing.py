@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import cycle, groupby, zip_longest
 
+from engine.models.system import PD, PK
 from engine.runtime.monitor import Monitor
 from poped_tui.app.state.dialogs import Render, Size
 from poped_tui.app.state.results import Drawing, Drawings, PlotsRequest
@@ -32,6 +33,7 @@ _WIDTH_PER_CHART = 40
 _CHART_HEIGHTS = range(13, 25)
 _ROOM_FOR_LEGEND = 13  # lines
 _TALL_PLOT = 14
+_BRIEF_TITLES = {PK: "PK", PD: "effect"}
 
 
 def _role(cell: Cell) -> str:
@@ -45,18 +47,28 @@ def _line(cells: Sequence[Cell]) -> Line:
     return [Span("".join(cell.character for cell in run), role) for role, run in runs]
 
 
+def _key_to_the_rest(request: PlotsRequest) -> str:
+    """For a title, where something that is measured has no plot on the screen."""
+    shown = {slot.readout for slot in request.slots}
+    hidden = [name for name in request.session.measure if name not in shown]
+    if not hidden:
+        return ""
+    return f" · F5 {_BRIEF_TITLES.get(hidden[0], 'next') if len(hidden) == 1 else 'next'}"
+
+
 def _profile(chart: Chart, size: Size, request: PlotsRequest) -> Drawing:
     """The legend goes beside the title if all of it fits there, or if it may be brief."""
     width = size.width - 1
     drawn = plot(chart, width, size.height, request.ascii_only)
-    beside_title = size.width - len(drawn.title) - 6
+    title = drawn.title + _key_to_the_rest(request)
+    beside_title = size.width - len(title) - 6
     legend = legend_lines(drawn.legend, width, most_lines=2 if size.height >= _TALL_PLOT else 1)
     if request.groups_are_listed and size.height < _ROOM_FOR_LEGEND:
         legend = legend_lines(drawn.legend, beside_title)
     if len(legend) == 1 and line_width(_line(legend[0])) <= beside_title:
-        return Drawing(drawn.title, _line(legend[0]), _indented(drawn.rows))
+        return Drawing(title, _line(legend[0]), _indented(drawn.rows))
     drawn = plot(chart, width, size.height - len(legend), request.ascii_only)
-    return Drawing(drawn.title, [], _indented([*legend, *drawn.rows]))
+    return Drawing(title, [], _indented([*legend, *drawn.rows]))
 
 
 def _indented(rows: Sequence[Sequence[Cell]]) -> list[Line]:

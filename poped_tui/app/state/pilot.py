@@ -44,6 +44,7 @@ class PilotDialog(Dialog):
     pending: Mapping[str, Pending] = field(default_factory=dict)
     cursor: Cursor = field(default_factory=Cursor)
     more: bool = False
+    is_new_study: bool = False  # begun from this file, so no guess is the user's own
 
     @property
     def options(self) -> DataOptions:

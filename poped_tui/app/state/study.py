@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any
 
+from engine.models.system import PK
+from engine.study.problem import EXPOSURES
 from poped_tui.app.forms.fields import Field, FormOptions, Section
 from poped_tui.app.forms.guesses import guesses_form
 from poped_tui.app.forms.model import model_form
@@ -17,9 +19,11 @@ from poped_tui.app.state.view import PlotView
 from poped_tui.app.state.workspace import Workspace
 from sessions.edits.edit import Edit
 from sessions.edits.editing import edited
+from sessions.schema.formulas import names_used
 from sessions.schema.memo import once_per_session
 from sessions.schema.tables import Design, Session
 from sessions.translate.model import system_of
+from sessions.translate.problem import focus_names, pk_names
 
 _FORMS: dict[Step, Callable[[Session, FormOptions], list[Section]]] = {
     Step.MODEL: model_form,
@@ -33,6 +37,15 @@ _FORMS: dict[Step, Callable[[Session, FormOptions], list[Section]]] = {
 def _forms_of(session: Session) -> Callable[[Step, FormOptions], list[Section]]:
     """Moving the cursor makes a new study with the same form, which need not be built again."""
     return cache(lambda step, options: _FORMS[step](session, options))
+
+
+@once_per_session
+def _is_about_pk(session: Session) -> bool:
+    """By names alone: drawing the parameter sets of a problem would stall the screen."""
+    system = system_of(session)
+    of_pk = {*pk_names(session, system), *EXPOSURES}
+    formulas = (session.derived.get(name, name) for name in focus_names(session, system))
+    return any(names_used(formula) & of_pk for formula in formulas)
 
 
 @dataclass(frozen=True)
@@ -64,9 +77,12 @@ class Study:
 
     @cached_property
     def readouts(self) -> tuple[str, ...]:
-        """What can be plotted; first what is measured."""
-        names = system_of(self.session).readouts
-        return tuple(sorted(names, key=lambda name: name not in self.session.measure))
+        """What can be plotted; first what is measured, and of that what the goal is about."""
+        session = self.session
+        names = list(system_of(session).readouts)
+        if len(session.measure) > 1 and not _is_about_pk(session):
+            names.sort(key=lambda name: name == PK)
+        return tuple(sorted(names, key=lambda name: name not in session.measure))
 
     @property
     def awaits_a_search(self) -> bool:

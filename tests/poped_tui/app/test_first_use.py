@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from poped_tui.app.field_names import field_name
+from poped_tui.app.state.steps import Step
+from poped_tui.display.study_words import doses_text
 from sessions.catalogue import example_path, example_titles
 from sessions.edits.study_kinds import STUDY_KINDS, study_of_kind
 from sessions.faults import Key
@@ -94,7 +96,8 @@ async def test_a_data_file_gives_the_species_routes_and_doses(keys):
         assert "F" not in user.session.parameters
 
 
-async def test_a_fit_that_finds_no_variability_can_leave_the_guess_of_it():
+@pytest.mark.parametrize(("key", "variability"), [("enter", 30), ("g", 30), ("z", 0)])
+async def test_a_fit_that_finds_no_variability_leaves_the_guess_of_it(key, variability):
     rows = [
         f"{animal},iv,1,{time},{(600 * math.exp(-time) + 90 * math.exp(-time / 6)) * error}"
         for animal in range(1, 7)
@@ -104,10 +107,86 @@ async def test_a_fit_that_finds_no_variability_can_leave_the_guess_of_it():
     Path("pilot.csv").write_text("\n".join([header, *rows]))
     async with using() as user:
         await user.press("d enter enter ctrl+r")
-        assert "v Keep variability" in await user.read()
-        await user.press("v")
-        assert user.session.parameters["CL"].variability_pct == 30
-        assert user.session.designs[-1].done
+        screen = await user.read()
+        assert "Accepting keeps 30 % in CL" in screen
+        assert "Keep old error" not in screen
+        await user.press(key)
+        assert user.session.parameters["CL"].variability_pct == variability
+        assert ("still differ by 30 % in CL" in await user.read()) == bool(variability)
+
+
+async def test_a_time_with_nothing_to_measure_in_the_pilot_is_not_planned_again():
+    values = {"iv": (500, 200, "BLQ", "BLQ"), "po": (90, 200, 20, "BLQ")}
+    rows = [
+        f"{route},{route},1,{time},{value}"
+        for route, own in values.items()
+        for time, value in zip((0.5, 2, 8, 24), own, strict=True)
+    ]
+    header = "Animal,Route,Dose (mg/kg),Time (h),Conc (ng/mL)"
+    Path("pilot.csv").write_text("\n".join([header, *rows]))
+    async with using() as user:
+        await user.press("d enter enter")
+        assert [group.times for group in user.study.design.groups] == [(0.5, 2), (0.5, 2, 8)]
+        assert user.study.design.name == "pilot again"
+        assert not user.session.search.keep
+        assert "leaves out 8" in user.session.notes
+
+
+async def test_a_warning_that_is_cut_ends_in_an_ellipsis():
+    async with using() as user:
+        await user.press("n i enter alt+3")
+        await fill(user, "Times", "0.1 0.5 1 2 4 8 200 300 400")
+        (line,) = [line for line in (await user.look()).splitlines() if "│ ! " in line]
+        assert "…" in line
+
+
+async def test_a_search_goes_on_from_the_fewest_animals():
+    async with using("mouse-knockout") as user:
+        await user.press("ctrl+g enter enter enter ctrl+r")
+        assert user.session.designs[-1].groups[0].animals == 7
+        screen = await user.read()
+        assert 'Keep "fewest animals"' in screen
+        assert 'Searched from "fewest animals"' in screen
+        await user.press("up ctrl+r")
+        assert 'Searched from "fewest animals"' in await user.read()
+
+
+async def test_a_goal_on_the_effect_shows_it_first_and_the_key_to_the_other_plot():
+    async with using() as user:
+        await user.press("n t enter alt+3")
+        assert "Effect (% of control) · F5 PK" in await user.read()
+        await user.press("ctrl+p")
+        await user.type("biomarker", "enter")
+        assert "log · F5 effect" in await user.read()
+
+
+async def test_a_digit_changes_the_step_wherever_no_field_can_take_it():
+    async with using("rat-iv-oral") as user:
+        await user.press("alt+5 4 5")
+        assert user.study.step is Step.RESULTS
+        await user.press("3")
+        assert "alt+5 goes back" in await user.read()
+        await user.press("5")
+        assert user.study.design.groups[0].animals == 5
+
+
+async def test_five_on_two_off_is_one_row_whose_cells_stand_for_every_dose():
+    async with using() as user:
+        await user.press(f"{TUMOUR} alt+3 down")
+        await fill(user, "Repeats", "5 on 2 off")
+        await user.press("shift+tab shift+tab")
+        await fill(user, "Dose", "12")
+        given = user.study.design.groups[1].doses
+        assert [(own.time, own.count, own.amount) for own in given] == [
+            (day, 3, 12) for day in range(5)
+        ]
+        screen = await user.read()
+        assert "5 on 2 off for 3 weeks" in screen
+        assert "every 7d" not in screen
+        assert doses_text(user.session, given) == "12 mg/kg oral 5 on 2 off for 3 weeks"
+        await fill(user, "Repeats", "daily")
+        (dose,) = user.study.design.groups[1].doses
+        assert (dose.count, dose.every, dose.amount) == (21, 1, 12)
 
 
 async def test_results_say_that_no_search_has_run_and_show_the_ways_on():

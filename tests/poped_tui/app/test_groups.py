@@ -137,5 +137,5 @@ async def test_one_key_asks_what_if_the_model_is_wrong(keys):
 async def test_a_plan_that_is_as_good_stays_selected_after_the_search():
     async with using("mouse-knockout") as user:
         await user.press("ctrl+r")
-        assert "Keep your plan" in await user.look()
+        assert 'Keep "planned"' in await user.look()
         assert user.study.design.name == "planned"

@@ -94,7 +94,7 @@ async def test_results_open_with_the_answer_and_plots_have_ten_rows(name):
     async with using(name) as user:
         await user.press("ctrl+r")
         lines = (await user.look()).splitlines()
-        assert lines[1].startswith((' "optimised" takes', " Keep your plan"))
+        assert lines[1].startswith((' "optimised" takes', ' Keep "'))
         for keys in ("", "alt+3"):
             await user.press(keys)
             (drawing,) = user.state.plots.value.values()
