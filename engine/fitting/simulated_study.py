@@ -160,7 +160,7 @@ def can_be_solved(problem: Problem, arms: Arms, truth: Floats, monitor: Monitor)
     return bool(np.isfinite(forecaster(truth[None]).values).all())
 
 
-def _check_size(problem: Problem, arms: Arms) -> None:
+def check_size(problem: Problem, arms: Arms) -> None:
     values = sum(arm.animals * len(visit.measurements) for arm in arms for visit in arm.visits)
     if problem.varying and values > capacity.SIMULATED_VALUES:
         raise TooLarge(Resource.SIMULATED_VALUES, values)
@@ -178,7 +178,6 @@ def _layout_of(problem: Problem, arms: Arms, samples: list[SampleId]) -> Layout:
 
 
 def _layout_by_sample(problem: Problem, arms: Arms) -> Layout:
-    _check_size(problem, arms)
     samples = [
         SampleId(index, name, time)
         for index, arm in enumerate(arms)
@@ -197,7 +196,6 @@ def _visits_by_animal(arm: Arm) -> list[tuple[Visit, ...]]:
 
 def _layout_by_animal(problem: Problem, arms: Arms) -> tuple[Layout, Ints]:
     """Also says which animal gives each observation."""
-    _check_size(problem, arms)
     by_animal = [
         [SampleId(index, name, visit.time) for visit in visits for name in visit.measurements]
         for index, arm in enumerate(arms)

@@ -69,7 +69,7 @@ def _batches(
 
 
 def simulate_design(problem: Problem, arms: Arms, runs: int, monitor: Monitor) -> Simulated:
-    """At the guess."""
+    """At the guess. The `arms` must have passed `check_size`."""
     true = quantities_of(problem, monitor).values[0]
     if any(arm.visits for arm in arms):
         batches = _batches(problem, arms, problem.guess, runs, monitor)

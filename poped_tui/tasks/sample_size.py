@@ -58,13 +58,16 @@ class SampleSize:
         }
 
 
-def _check_question(session: Session, power: float, start: DesignResult) -> None:
+def _check_question(session: Session, power: float) -> None:
     if not 100 * session.goal.alpha < power < 100:
         remedy = f"give a percentage above {100 * session.goal.alpha:g} and below 100, such as 80"
         raise InputError.at(Argument("power"), "", remedy)
     if not session.goal.detect:
         remedy = "say what should differ from what, as in detect = { ratio = 1 }"
         raise InputError.at(Key("goal", "detect"), "a power needs a question", remedy)
+
+
+def _check_differences(session: Session, start: DesignResult) -> None:
     for name, null in session.goal.detect.items():
         if not (value := start.values[name]) or value == null:
             problem = f"the guess of {name} leaves no difference from {null:g} to test"
@@ -73,8 +76,9 @@ def _check_question(session: Session, power: float, start: DesignResult) -> None
 
 @engine_errors_as_faults()
 def find_sample_size(session: Session, power: float, monitor: Monitor) -> SampleSize:
+    _check_question(session, power)
     start = evaluate_design(session, start_of(session), monitor)
-    _check_question(session, power, start)
+    _check_differences(session, start)
     plan = counting_plan_of(session, times_vary=False)
     trials = fewest_for_power(problem_of(session), plan, power, monitor)
     design = None

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine import capacity
 from engine.arrays import Floats
+from engine.fitting.simulated_study import check_size
 from engine.fitting.simulation import simulate_design, simulate_no_difference
 from engine.runtime.monitor import Monitor
 from engine.study.design import Arms
@@ -20,7 +21,7 @@ from poped_tui.advice.simulation import (
 from poped_tui.tasks.evaluation import evaluate_session
 from poped_tui.tasks.results import DesignResult, Numbers, by_name
 from sessions.faults import Argument, InputError
-from sessions.schema.tables import Session
+from sessions.schema.tables import Design, Session
 from sessions.translate.designs import arms_of, earlier_arms
 from sessions.translate.errors import engine_errors_as_faults
 from sessions.translate.problem import problem_of
@@ -122,10 +123,14 @@ def _with_false_positives(
     return replace(design, false_positives=rates, false_positive_notes=notes)
 
 
+def _counted_arms(session: Session, design: Design) -> Arms:
+    return arms_of(session, design) + earlier_arms(session, design)
+
+
 def _simulated(
     session: Session, result: DesignResult, runs: int, monitor: Monitor
 ) -> SimulatedDesign:
-    arms = arms_of(session, result.design) + earlier_arms(session, result.design)
+    arms = _counted_arms(session, result.design)
     share_at_guess = 1 / (1 + len(result.power))
     found = simulate_design(problem_of(session), arms, runs, monitor.part(0, share_at_guess))
     shown = np.array([found.shown[name] for name in result.power])
@@ -154,6 +159,8 @@ def simulate_session(session: Session, runs: int, monitor: Monitor) -> Simulatio
     if not FEWEST_RUNS <= runs <= capacity.SIMULATION_RUNS:
         remedy = f"give a number from {FEWEST_RUNS} to {capacity.SIMULATION_RUNS:,}"
         raise InputError.at(Argument("runs"), "", remedy)
+    for design in session.designs:
+        check_size(problem_of(session), _counted_arms(session, design))
     results = evaluate_session(session, monitor.silent()).designs
     designs = []
     for index, result in enumerate(results):

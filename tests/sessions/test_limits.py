@@ -121,6 +121,15 @@ def test_a_simulated_study_of_animals_that_differ():
     assert "50,004 values is over the limit of 50,000" in fault.message
 
 
+def test_a_design_too_large_to_simulate_is_refused_before_any_is_worked_on(monkeypatch):
+    data = poped_tui.to_dict(session_with(VARYING))
+    (small,) = data["designs"]
+    large = {"name": "large", "groups": [small["groups"][0] | {"animals": 8_334}]}
+    session = poped_tui.from_dict(data | {"designs": [small, large]})
+    monkeypatch.delattr("poped_tui.tasks.simulation.evaluate_session")
+    assert "over the limit" in refusal(poped_tui.simulate, session).message
+
+
 def test_rivals_count_towards_the_size_of_a_search():
     large = {
         "parameters.CL": {"value": 1, "uncertainty_pct": 10},
