@@ -18,7 +18,7 @@ class DoseOrder(Limit):
     """Doses keep the strict order that they have in `start`, and only a vehicle is of nothing.
 
     First doses are compared with first doses, and so on, and only if they go the same way in.
-    Doses that start equal may part.
+    Arms that start equal may part, but not an arm's own doses, such as those of each weekday.
     """
 
     start: Arms
@@ -26,11 +26,15 @@ class DoseOrder(Limit):
     def allows_amount(self, place: DosePlace, amount: float) -> bool:
         return (amount > 0) == (amount_at(self.start, place) > 0)
 
+    def same_amount_as(self, place: DosePlace) -> DosePlace:
+        kinds = [(dose.amount, dose.state) for dose in self.start[place.arm].doses]
+        return DosePlace(place.arm, kinds.index(kinds[place.dose]))
+
     def dose_steps(self) -> tuple[DoseStep, ...]:
         ladders: dict[tuple[int, str], dict[float, list[DosePlace]]] = defaultdict(dict)
         for place in self._places():
             dose = self.start[place.arm].doses[place.dose]
-            if dose.amount:
+            if dose.amount and self.same_amount_as(place) == place:
                 ladders[place.dose, dose.state].setdefault(dose.amount, []).append(place)
         return tuple(
             DoseStep(lower, higher)
@@ -42,8 +46,10 @@ class DoseOrder(Limit):
     def breaches(self, arms: Arms, profiles: Profiles) -> Iterator[Breach]:
         """`arms` have the entries of `start`."""
         for place in self._places():
-            if not self.allows_amount(place, amount_at(arms, place)):
-                yield Breach(self, arm=place.arm, amount=amount_at(arms, place))
+            amount = amount_at(arms, place)
+            has_parted = amount != amount_at(arms, self.same_amount_as(place))
+            if has_parted or not self.allows_amount(place, amount):
+                yield Breach(self, arm=place.arm, amount=amount)
         for lower, higher in self.dose_steps():
             if amount_at(arms, lower) >= amount_at(arms, higher):
                 yield Breach(self, arm=lower.arm, amount=amount_at(arms, lower))

@@ -113,6 +113,10 @@ class Limit(ABC):
     def allows_amount(self, place: DosePlace, amount: float) -> bool:
         return True
 
+    def same_amount_as(self, place: DosePlace) -> DosePlace:
+        """The arm's first dose that must have the same amount: itself, if no earlier one."""
+        return place
+
     def dose_steps(self) -> tuple[DoseStep, ...]:
         """From the bottom up: the steps to a dose come before those from it."""
         return ()
@@ -172,6 +176,9 @@ class Limits(tuple[Limit, ...]):
 
     def allows_amount(self, place: DosePlace, amount: float) -> bool:
         return all(limit.allows_amount(place, amount) for limit in self)
+
+    def same_amount_as(self, place: DosePlace) -> DosePlace:
+        return min((limit.same_amount_as(place) for limit in self), default=place)
 
     def dose_steps(self) -> tuple[DoseStep, ...]:
         return tuple(step for limit in self for step in limit.dose_steps())

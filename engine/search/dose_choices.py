@@ -1,6 +1,7 @@
 """The dosings that a plan allows each arm."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -15,7 +16,7 @@ _Amounts = dict[DosePlace, tuple[float, ...]]
 
 
 class DoseChoice(NamedTuple):
-    dose: int  # which of the arm's entries
+    doses: tuple[int, ...]  # which of the arm's entries; they all get the same value
     field: Literal["amount", "duration"]
     values: tuple[float, ...]  # the mildest first: amounts rise, and durations fall
 
@@ -56,32 +57,32 @@ def _amounts_in_reach(plan: Plan) -> _Amounts:
 
 
 def _choices_of(plan: Plan, index: int, amounts: _Amounts) -> list[DoseChoice]:
-    """An amount for each entry, then a duration for those whose duration is chosen."""
+    """The amounts of its entries, then a duration for those whose duration is chosen."""
     arm = plan.start[index]
-    choices = [
-        DoseChoice(dose, "amount", amounts[DosePlace(index, dose)])
-        for dose in range(len(arm.doses))
-    ]
+    alike: dict[DosePlace, list[int]] = defaultdict(list)
+    for dose in range(len(arm.doses)):
+        alike[plan.limits.same_amount_as(DosePlace(index, dose))].append(dose)
+    choices = [DoseChoice(tuple(doses), "amount", amounts[first]) for first, doses in alike.items()]
     if plan.durations and not arm.keeps_doses:
         infusions = [at for at, dose in enumerate(arm.doses) if dose.duration]
-        choices += [DoseChoice(at, "duration", plan.durations[::-1]) for at in infusions]
+        choices += [DoseChoice((at,), "duration", plan.durations[::-1]) for at in infusions]
     return choices
 
 
 def dosing_at(arm: Arm, choices: list[DoseChoice], levels: Sequence[int]) -> Regimen:
     doses = list(arm.doses)
     for choice, level in zip(choices, levels, strict=True):
-        dose = doses[choice.dose]
-        if choice.field == "amount":
-            doses[choice.dose] = replace(dose, amount=choice.values[level])
-        else:
-            doses[choice.dose] = replace(dose, duration=choice.values[level])
+        for at in choice.doses:
+            if choice.field == "amount":
+                doses[at] = replace(doses[at], amount=choice.values[level])
+            else:
+                doses[at] = replace(doses[at], duration=choice.values[level])
     return tuple(doses)
 
 
 def own_levels(arm: Arm, choices: list[DoseChoice]) -> list[int] | None:
     """Those of the arm's own doses; None if they are not all on offer."""
-    values = [getattr(arm.doses[choice.dose], choice.field) for choice in choices]
+    values = [getattr(arm.doses[choice.doses[0]], choice.field) for choice in choices]
     pairs = list(zip(choices, values, strict=True))
     if any(value not in choice.values for choice, value in pairs):
         return None

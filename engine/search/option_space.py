@@ -80,8 +80,9 @@ class OptionSpace:
         return math.prod(self.level_counts)
 
     def _rung(self, place: DosePlace) -> Rung:
-        choice = self._choices_of_arm[place.arm].start + place.dose
-        return Rung(choice, self._dose_choices[place.arm][place.dose].values)
+        choices = self._dose_choices[place.arm]
+        own = next(at for at, choice in enumerate(choices) if place.dose in choice.doses)
+        return Rung(self._choices_of_arm[place.arm].start + own, choices[own].values)
 
     def _options_in(self, combination: Levels) -> list[Option]:
         return [

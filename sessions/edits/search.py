@@ -34,7 +34,8 @@ def set_vary(data: Data, varied: Sequence[str]) -> None:
     if "doses" in added:
         for group in filter(is_vehicle, groups):
             group["keep_doses"] = True
-        if sum(any(dose["amount"] for dose in group["doses"]) for group in groups) > 1:
+        dosed_groups = sum(any(dose["amount"] for dose in group["doses"]) for group in groups)
+        if dosed_groups > 1 or any(map(_has_schedule_in_parts, groups)):
             search["keep_dose_order"] = True
     serial = [group.get("animals", 1) for group in groups if group.get("sampling") != "terminal"]
     if "animals" in added and serial and search.get("least_animals", 1) == 1:
@@ -47,6 +48,12 @@ def set_vary(data: Data, varied: Sequence[str]) -> None:
         lengths = [dose.get("duration", 0) for dose in given]
         longest = max((length for length in lengths if not isinstance(length, str)), default=0)
         search["durations"] = [tidy(factor * (longest or 1)) for factor in _AROUND_THE_LENGTH]
+
+
+def _has_schedule_in_parts(group: Data) -> bool:
+    """Such as a weekly dose for each weekday."""
+    repeated = [dose["amount"] for dose in group["doses"] if dose.get("every")]
+    return len(set(repeated)) < len(repeated)
 
 
 def doses_around(planned: Sequence[float]) -> list[float]:

@@ -67,6 +67,32 @@ def test_too_few_amounts_for_the_order_are_refused():
     assert raised.value.faults[0].place == Key("search", "doses")
 
 
+def dosed_on_two_days(amounts, **settings):
+    """Compound for 14 a week, which one amount for both days cannot use up."""
+    doses = [
+        dose(amount, "oral", time) | {"every": 168, "count": 2}
+        for amount, time in zip(amounts, (0, 24), strict=True)
+    ]
+    changes = {
+        "measure.pk.error_abs": 0.2,
+        "designs.0.groups": [{"animals": 1, "doses": doses, "times": [1, 4, 25, 30]}],
+        "search": {"doses": [2, 4, 10], "max_compound": 28} | settings,
+    }
+    return session_with(changes)
+
+
+def test_the_days_of_one_schedule_keep_one_amount():
+    def amounts_found(session):
+        (found,) = poped_tui.optimize(session).design.design.groups
+        return [given.amount for given in found.doses]
+
+    assert len(set(amounts_found(dosed_on_two_days([4, 4], vary=["doses"])))) == 2
+    best = max((2, 4), key=lambda amount: first_result(dosed_on_two_days([amount] * 2)).score)
+    assert (
+        amounts_found(edited(dosed_on_two_days([4, 4]), search.set_vary(["doses"]))) == [best] * 2
+    )
+
+
 def test_turning_on_doses_and_group_sizes_brings_safe_limits():
     session = session_with({"designs.0.groups": [group("low", 3), group("high", 10)]})
     limits = edited(session, search.set_vary(["doses", "animals"])).search

@@ -63,7 +63,9 @@ def _also(session: Session, name: str, label: str, help: Help) -> Field:
 
 def allocation_rows(session: Session, more: bool) -> Iterator[Row]:
     limits = session.search
-    if "doses" in limits.vary and (more or _has_several_dosed_groups(session)):
+    if "doses" in limits.vary and (
+        more or limits.keep_dose_order or _has_several_dosed_groups(session)
+    ):
         yield _dose_order_row(session)
     if "durations" in limits.vary:
         yield _durations_row(session)
@@ -92,7 +94,7 @@ def _dose_order_row(session: Session) -> Row:
         "keep their order",
         session.search.keep_dose_order,
         search.set_keep_dose_order,
-        Help("A lower dose stays lower than a higher one, and a vehicle stays a vehicle."),
+        Help("A lower dose stays lower, a group's equal doses equal, and a vehicle a vehicle."),
     )
     return row("Doses of the groups", keep)
 
