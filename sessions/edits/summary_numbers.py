@@ -16,7 +16,9 @@ from sessions.translate.problem import exposure_group
 from sessions.units.own_units import Amount, own_factor
 
 HALF_LIFE = "half_life"
-FREE_FACTOR = 3  # how unsure a parameter is, either way, that the numbers leave free
+# How unsure a parameter is, either way, that the numbers leave free. Each is drawn by itself, so
+# more would give sets whose half-life is nothing like the one given, and a search would serve them.
+FREE_FACTOR = 2
 
 _OF_A_DOSE = ("Tmax", "Cmax", "AUC")
 _SPELLINGS = dict.fromkeys(("halflife", "t12", "thalf", "t½"), HALF_LIFE) | {"vdss": VSS}

@@ -61,7 +61,7 @@ def test_what_is_left_free_is_named_and_made_less_sure():
     guess = poped_tui.guess(RAT, FIVE)
     parameters = guess.session.parameters
     assert guess.free == ("V1", "Q1", "V2", "ka")
-    assert [parameters[name].range_factor for name in guess.free] == pytest.approx([3] * 4)
+    assert [parameters[name].range_factor for name in guess.free] == pytest.approx([2] * 4)
     assert parameters["CL"].uncertainty_pct == 40
 
 
