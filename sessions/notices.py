@@ -12,6 +12,7 @@ class NoticeKind(StrEnum):
     EFFECT_WITHOUT_COMPOUND = auto()
     FRACTION_OVER_ONE = auto()
     GUESS_OUTSIDE_SETS = auto()
+    LARGE_ERROR = auto()
     # A design
     UNINFORMED = auto()
     CONFOUNDED = auto()

@@ -9,6 +9,7 @@ from engine.precision.error_model import BEYOND_ANY_ASSAY
 from engine.study.design import Arms, SampleId
 from engine.study.problem import Problem
 from poped_tui.advice.identification import identification_notices
+from poped_tui.advice.large_errors import large_error_notices
 from poped_tui.formatting import times_in_prose
 from sessions.checks.likely_mistakes import guess_notices, model_notices
 from sessions.english import capitalised, listing
@@ -23,6 +24,7 @@ def design_notices(
     session: Session, problem: Problem, assessment: Assessment, arms: Arms, groups: Sequence[str]
 ) -> Iterator[Notice]:
     """`arms` include those of the experiments already run, and `groups` has their names."""
+    yield from large_error_notices(session)
     yield from model_notices(session)
     yield from guess_notices(session)
     yield from identification_notices(problem, assessment.precision, arms)

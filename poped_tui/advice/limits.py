@@ -41,7 +41,12 @@ def breach_notice(session: Session, breach: Breach, groups: Sequence[str]) -> No
     else:
         sentence = _sentence(session, breach, who)
     key = key_of_limit(breach.limit)
-    return Notice(NoticeKind.LIMIT_BROKEN, (f"{sentence} Change the design, or ", key, "."))
+    return Notice(NoticeKind.LIMIT_BROKEN, (sentence, " Change the design, or ", key, "."))
+
+
+def breach_sentence(notice: Notice) -> str:
+    """What a `breach_notice` finds, without its remedy."""
+    return str(notice.phrase[0])
 
 
 def overtime_notice(steps: int, minutes: int, earlier_start: str | None) -> Notice:

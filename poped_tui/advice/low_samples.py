@@ -10,6 +10,8 @@ from engine.precision.assessment import Assessment, assess
 from engine.runtime.monitor import Monitor
 from engine.study.design import Arm, Arms, SampleId, Schedule
 from poped_tui.advice.design import samples_text
+from poped_tui.advice.large_errors import truly_low
+from poped_tui.advice.margins import FOR_A_CV, FOR_A_WORST_CV, Margin
 from poped_tui.formatting import percent, times_in_prose
 from sessions.english import counted
 from sessions.notices import Notice, NoticeKind
@@ -18,9 +20,6 @@ from sessions.translate.problem import problem_of
 from sessions.units.names import display_name
 
 _LONGEST_LEAD = 75  # of a first sentence, which a narrow screen may show alone
-# The factors by which a CV must rise to matter. A single draw of the guesses counts for less.
-_RISE_AT_THE_GUESS = 1.1
-_RISE_IN_A_SET = 1.25
 _LEAST_RISE_POINTS = 1
 
 
@@ -33,7 +32,7 @@ def low_sample_notices(
     monitor: Monitor,
 ) -> Iterator[Notice]:
     """For a design that can still be changed."""
-    below = assessment.below_loq
+    below = truly_low(session, assessment)
     if not below:
         return
     text = f"Likely below the LOQ: {_where(session, below, len(arms), groups)}."
@@ -42,7 +41,8 @@ def low_sample_notices(
     measurable = tuple(_without(arm, index, below) for index, arm in enumerate(arms))
     if all(measurable[sample.arm].times_of(sample.measurement) for sample in below):
         without = assess(problem_of(session), measurable, earlier, monitor)
-        advice = _worth(session, assessment, without)
+        advice = _reason_to_keep(session, below, assessment, without)
+        advice = advice or _advice_to_drop(session, below, measurable)
     else:
         advice = "Sample nearer the peak, or give more."
     yield Notice(NoticeKind.BELOW_LOQ, f"{text} {advice}")
@@ -68,25 +68,56 @@ def _without(arm: Arm, index: int, dropped: Sequence[SampleId]) -> Arm:
     return replace(arm, schedules=schedules)
 
 
-def _worth(session: Session, taken: Assessment, dropped: Assessment) -> str:
-    them = "it" if len(taken.below_loq) == 1 else "them"
-    if loss := _largest_loss(session, taken.cv[None], dropped.cv[None], _RISE_AT_THE_GUESS):
+def _reason_to_keep(
+    session: Session, below: Sequence[SampleId], taken: Assessment, dropped: Assessment
+) -> str:
+    """Empty if there is none."""
+    them = "it" if len(below) == 1 else "them"
+    if loss := _largest_loss(session, "CV", taken.cv, dropped.cv, FOR_A_CV):
         return f"Keep {them}: without {them}, {loss}. A lower LOQ would help."
-    if loss := _largest_loss(session, taken.cv_across, dropped.cv_across, _RISE_IN_A_SET):
-        return f"Keep {them} in case your guesses are off: without {them}, {loss} at worst."
-    return f"Dropping {them} costs little: no CV changes much, even if your guesses are off."
+    if loss := _largest_loss(
+        session, "worst CV", worst_cv(taken), worst_cv(dropped), FOR_A_WORST_CV
+    ):
+        return f"Keep {them} in case your guesses are off: without {them}, {loss}."
+    return ""
 
 
-def _largest_loss(session: Session, taken: Floats, dropped: Floats, least_rise: float) -> str:
-    """Of CVs as [set, quantity]; empty if none matters."""
+def worst_cv(assessment: Assessment) -> Floats:
+    """Of each quantity, across the guess and the parameter sets."""
+    worst: Floats = np.maximum(assessment.cv_across.max(axis=0), assessment.cv)
+    return worst
+
+
+def _largest_loss(
+    session: Session, figure: str, taken: Floats, dropped: Floats, margins: Sequence[Margin]
+) -> str:
+    """Empty if none matters."""
     dropped = np.where(np.isnan(dropped), np.inf, dropped)
-    with np.errstate(all="ignore"):
-        matters = (dropped > least_rise * taken) & (dropped > taken + _LEAST_RISE_POINTS)
-        rises = np.where(matters, dropped / taken, 0)
-    if not matters.any():
+    mattering = [
+        index
+        for index, (low, high) in enumerate(zip(taken, dropped, strict=True))
+        if high > low + _LEAST_RISE_POINTS and any(own.is_passed(high, low) for own in margins)
+    ]
+    if not mattering:
         return ""
-    largest = np.unravel_index(rises.argmax(), rises.shape)
-    name = display_name(session, problem_of(session).quantities[largest[1]])
+    largest = min(mattering, key=lambda index: taken[index] / dropped[index])
+    name = display_name(session, problem_of(session).quantities[largest])
     if np.isinf(dropped[largest]):
         return f"{name} cannot be estimated"
-    return f"the CV of {name} goes from {percent(taken[largest])} to {percent(dropped[largest])} %"
+    rise = f"from {percent(taken[largest])} to {percent(dropped[largest])} %"
+    return f"the {figure} of {name} goes {rise}"
+
+
+def _advice_to_drop(session: Session, below: Sequence[SampleId], measurable: Arms) -> str:
+    last_measurable = max(time for arm in measurable for time in arm.visit_times)
+    if too_late := [sample.time for sample in below if sample.time > last_measurable]:
+        end = times_in_prose([min(too_late)], session.units.time)
+        last = times_in_prose([last_measurable], session.units.time)
+        gain = f"the study could end before {end}, as the last sample above the LOQ is at {last}"
+    else:
+        gain = "no CV changes much, even if your guesses are off"
+    is_one = len(below) == 1
+    them = "it" if is_one else "them"
+    if all(sample.time in measurable[sample.arm].visit_times for sample in below):
+        them = "that assay" if is_one else "those assays"  # the visits serve other measurements
+    return f"Dropping {them} costs little: {gain}."

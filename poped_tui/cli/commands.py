@@ -147,7 +147,7 @@ def _report(session: Session, arguments: Namespace, monitor: Monitor) -> _Output
 def _sheet(session: Session, arguments: Namespace, monitor: Monitor) -> _Output:
     tubes = write_tube_sheet(session, arguments.out, arguments.design, monitor)
     wrote = f"Wrote {arguments.out}: {tubes.contents} of {tubes.sheet.design.name}."
-    cautions = timetable_cautions(tubes.sheet, tubes.timetable)
+    cautions = timetable_cautions(session, tubes.sheet, tubes.timetable)
     return _Output(data={}, document=lambda: [wrote, HOW_TO_FILL_IN, *cautions])
 
 

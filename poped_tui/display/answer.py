@@ -5,10 +5,18 @@ from dataclasses import dataclass
 
 from poped_tui.display.changes import cv_change, is_compared
 from poped_tui.display.nca import shows_nca
+from poped_tui.display.outside_the_search import breach_text, not_on_offer
 from poped_tui.display.tables import Change
 from poped_tui.display.totals import animals_noun, animals_text
+from poped_tui.display.variability import above_the_fit_sentence
 from poped_tui.formatting import figure, inert, percent
-from poped_tui.tasks.recommendation import baseline_of, gains_too_little, recommend
+from poped_tui.tasks.recommendation import (
+    baseline_of,
+    broken_limits,
+    falls_short,
+    gains_too_little,
+    recommend,
+)
 from poped_tui.tasks.results import DesignResult, Evaluation
 from sessions.english import capitalised, counted, listing, quoted
 from sessions.schema.tables import Session
@@ -237,27 +245,55 @@ def _own_data_sentence(session: Session, evaluation: Evaluation, result: DesignR
     return f"Without the data of {done}, its CVs would be up to {largest}."
 
 
+def _why_worse(session: Session, plan: DesignResult) -> str:
+    """A clause to append; empty if the search could have chosen the plan."""
+    left_out = not_on_offer(session, plan.design)
+    return f", as the search's choices did not include {left_out}" if left_out else ""
+
+
 def _keep_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
-    """For the plan, and for what a search found if that is no better; else empty."""
+    """For the plan, if what a search found is no better; else empty."""
     recommendation = recommend(session, evaluation)
-    if recommendation is None:
+    if recommendation is None or recommendation.result.name != result.name:
         return ""
-    kept = quoted(recommendation.result.name)
-    if result.name != recommendation.result.name:
-        is_futile = gains_too_little(session, evaluation, result)
-        return f"It gains too little: keep {kept}." if is_futile else ""
-    if found := recommendation.no_better:
-        return f"Keep {kept}: it is about as good as {quoted(found.name)}."
-    return ""
+    found = recommendation.no_better
+    if found is None:
+        return ""
+    keep = f"Keep {quoted(result.name)}"
+    if falls_short(evaluation, found, result):
+        return f"{keep}: {quoted(found.name)} is worse{_why_worse(session, result)}."
+    return f"{keep}: it is about as good as {quoted(found.name)}."
+
+
+def _compared(
+    session: Session, evaluation: Evaluation, result: DesignResult, plan: DesignResult
+) -> list[str]:
+    """What decides between the two comes first, since a short screen may show no more."""
+    against = _against(session, evaluation, result, plan)
+    is_worse = falls_short(evaluation, result, plan)
+    if broken_limits(plan) and not broken_limits(result):
+        price = f"{quoted(result.name)} keeps the limits, and so is less precise overall."
+        return [breach_text(plan), price if is_worse else "", against]
+    recommendation = recommend(session, evaluation)
+    keep = ""
+    if recommendation and gains_too_little(session, evaluation, result):
+        keep = f"keep {quoted(recommendation.result.name)}"
+    why = _why_worse(session, plan) if is_worse else ""
+    if why or (is_worse and keep):
+        worse = f"{quoted(result.name)} is worse than {quoted(plan.name)}{why}"
+        return [f"{worse}: {keep}." if keep else f"{worse}.", against]
+    return [against, f"It gains too little: {keep}." if keep else ""]
 
 
 def answer(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
     baseline = baseline_of(session, evaluation)
-    keep = _keep_sentence(session, evaluation, result)
     if baseline and is_compared(result, baseline):
-        sentences = [_against(session, evaluation, result, baseline), keep]
+        sentences = _compared(session, evaluation, result, baseline)
     else:
+        keep = _keep_sentence(session, evaluation, result)
         sentences = [keep, _alone(session, evaluation, result)]
+    if result.design.done:
+        sentences.append(above_the_fit_sentence(session))
     sentences.append(_own_data_sentence(session, evaluation, result))
     return inert(" ".join(filter(None, sentences)))
 

@@ -18,6 +18,7 @@ from poped_tui.display.bench_days import (
     step_cells,
     visit_text,
 )
+from poped_tui.display.bench_weights import weights_document
 from poped_tui.display.bench_words import (
     animals_text,
     dose_at_the_bench,
@@ -50,6 +51,7 @@ from sessions.translate.limits import USUAL_FIRST_DOSE_AT
 _MOST_TIMES_LISTED = 30
 _MOST_DOSES_LISTED = 6
 _MOST_TIGHT_NAMED = 4
+_PUZZLING_GAP_MIN = 15
 
 
 def _animals_cell(index: int, arm: Arm) -> str:
@@ -150,6 +152,9 @@ def _organisation(session: Session, sheet: BenchSheet, timetable: Timetable) -> 
             f"Animals start {_pace(timetable.starts_min)}, and each keeps its own time: "
             "if its dose is late, take its samples as much later."
         )
+        gaps = (later - earlier for earlier, later in pairwise(timetable.starts_min))
+        if session.search.stagger_min is None and max(gaps) >= _PUZZLING_GAP_MIN:
+            sentences.append("A long wait between starts keeps the animals' samples from clashing.")
         sentences.append(_staffing_sentence(timetable))
     if any(action.is_by_group for action in timetable.actions):
         sentences.append("On a day of doses alone, each group is dosed in one go.")
@@ -221,6 +226,8 @@ def _why_windows_differ(session: Session, sheet: BenchSheet) -> str:
 def _how_to_read(session: Session, sheet: BenchSheet) -> str:
     steps = [step for own in sheet.groups for step in own]
     sentences = ["Record the actual times."]
+    if len(sheet.groups) > 1 and not any(group.differs for group in sheet.design.groups):
+        sentences.insert(0, "Allot the animals to the groups at random.")
     if any(step.is_predose for step in steps):
         sentences.append("What is taken at the time of a dose is taken just before it.")
     if any(step.window for step in steps):
@@ -254,10 +261,12 @@ def bench_document(session: Session, result: DesignResult, monitor: Monitor) -> 
         return [*_groups(session, sheet, actions=[]), how_to_read, *_by_group(session, sheet)]
     timetable = timetable_of(sheet, session.search.stagger_min)
     rota = rota_of(timetable.handlings, sheet.calendar) if sheet.calendar else {}
+    weights = weights_document(session, sheet.calendar, timetable.actions) if sheet.calendar else []
     return [
         *_groups(session, sheet, timetable.actions),
         f"{_organisation(session, sheet, timetable)} {how_to_read}".strip(),
-        *timetable_cautions(sheet, timetable),
+        *timetable_cautions(session, sheet, timetable),
         *rota_cautions(rota),
         *days_document(session, sheet, timetable.actions, rota),
+        *weights,
     ]

@@ -3,16 +3,24 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from poped_tui.display.bench_words import first_few
+from poped_tui.display.bench_words import first_few, minutes_early_allowed
 from poped_tui.display.document import Caution
 from poped_tui.display.elapsed import elapsed_text
 from poped_tui.tasks.bench import BenchSheet
 from poped_tui.tasks.bench_calendar import Calendar
 from poped_tui.tasks.courses import Action, Task
+from poped_tui.tasks.handlings import DIGITS_OF_A_MINUTE
 from poped_tui.tasks.sharing import BEARABLE_UNEVENNESS, Rota, unevenness
 from poped_tui.tasks.starts import LONGEST_ROUND_MIN
-from poped_tui.tasks.timetable import Timetable, overtime_in, timetable_of
+from poped_tui.tasks.timetable import (
+    Overtime,
+    Timetable,
+    minutes_past_closing,
+    overtime_in,
+    timetable_of,
+)
 from sessions.english import counted, listing
+from sessions.schema.tables import Session
 
 OUT_OF_HOURS = "overtime"
 _MOST_NAMED = 4
@@ -60,15 +68,30 @@ def _people_caution(sheet: BenchSheet, calendar: Calendar, timetable: Timetable)
     return Caution(text)
 
 
-def _hours_caution(calendar: Calendar, timetable: Timetable, late: list[Action]) -> Caution:
+def _overtime_remedy(
+    unit: str, calendar: Calendar, timetable: Timetable, overtime: Overtime
+) -> str:
+    if overtime.earlier_start:
+        return f"give the first dose at {overtime.earlier_start}"
+    is_covered = all(
+        round(minutes, DIGITS_OF_A_MINUTE) <= minutes_early_allowed(action.step, unit)
+        for action, minutes in minutes_past_closing(timetable, calendar)
+    )
+    if is_covered:
+        windows = "its window lets it" if overtime.actions == 1 else "their windows let them"
+        return f"{windows} be taken by then"
+    return f"start {overtime.minutes} min early, or move the day's last time earlier"
+
+
+def _hours_caution(
+    unit: str, calendar: Calendar, timetable: Timetable, late: list[Action]
+) -> Caution:
     first = calendar.day_and_time(late[0].moment)
     text = f"Outside working hours ({OUT_OF_HOURS}): {_tally(late)}, first on {first}."
     if overtime := overtime_in(timetable, calendar):
-        text += f" The stagger takes the work {overtime.minutes} min past closing"
-        remedy = "move the day's last time earlier"
-        if overtime.earlier_start:
-            remedy = f"give the first dose at {overtime.earlier_start}"
-        text += f"; {remedy}."
+        remedy = _overtime_remedy(unit, calendar, timetable, overtime)
+        steps = counted(overtime.actions, "step")
+        text += f" The stagger takes {steps} up to {overtime.minutes} min past closing; {remedy}."
     return Caution(text)
 
 
@@ -80,15 +103,18 @@ def rota_cautions(rota: Rota) -> Iterator[Caution]:
         )
 
 
-def timetable_cautions(sheet: BenchSheet, timetable: Timetable) -> Iterator[Caution]:
+def timetable_cautions(
+    session: Session, sheet: BenchSheet, timetable: Timetable
+) -> Iterator[Caution]:
     calendar = sheet.calendar
     actions = timetable.actions
-    if calendar is None:
+    unit = session.units.time
+    if calendar is None or unit is None:
         return
     if timetable.people > 1:
         yield _people_caution(sheet, calendar, timetable)
     if late := [action for action in actions if calendar.is_out_of_hours(action.moment)]:
-        yield _hours_caution(calendar, timetable, late)
+        yield _hours_caution(unit, calendar, timetable, late)
     if off := [action for action in actions if calendar.is_day_off(calendar.day(action.moment))]:
         days = dict.fromkeys(calendar.day_text(calendar.day(action.moment)) for action in off)
         named = "; ".join(first_few(list(days), _MOST_NAMED))

@@ -1,14 +1,13 @@
 """Times and doses as the bench sheet writes them. Only a time of day looks like a clock."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from string import ascii_uppercase
 
 from engine.models.system import PD, PK
 from poped_tui.display.elapsed import SECONDS, elapsed_text
-from poped_tui.display.study_words import way_in
+from poped_tui.display.study_words import effect_word, way_in
 from poped_tui.formatting import figure, heading, inert, with_unit
 from poped_tui.tasks.bench import Step, instant
 from sessions.english import listing
@@ -25,25 +24,38 @@ _ROUND_LEEWAYS = {  # the largest first
     "s": (30, 20, 10, 5, 2, 1),
 }
 _ROUNDING = 1 + 1e-6
-_WORD = re.compile(r"[A-Za-z][a-z]{3,}(_[A-Za-z]+)*")
 
 
 def first_few(words: list[str], most: int) -> list[str]:
     return words if len(words) <= most else [*words[:most], f"{len(words) - most} more"]
 
 
-def _round_leeway(leeway: float, unit: str | None) -> str:
-    """Never more than `leeway`; empty where that leaves nothing."""
-    leeway *= _ROUNDING
-    if unit is None:
-        power = 10 ** math.floor(math.log10(leeway))
-        return figure(next(each * power for each in (5, 2, 1) if each * power <= leeway))
-    seconds = leeway * 3600 * HOURS[unit]
+def _round_length(leeway: float, unit: str) -> tuple[int, str]:
+    """A count and its unit, never more than `leeway`."""
+    seconds = leeway * _ROUNDING * 3600 * HOURS[unit]
     for name, counts in _ROUND_LEEWAYS.items():
         for count in counts:
             if count * SECONDS[name] <= seconds:
-                return f"{count} {name}"
-    return ""
+                return count, name
+    return 0, "s"
+
+
+def _round_leeway(leeway: float, unit: str | None) -> str:
+    """Never more than `leeway`; empty where that leaves nothing."""
+    if unit is None:
+        leeway *= _ROUNDING
+        power = 10 ** math.floor(math.log10(leeway))
+        return figure(next(each * power for each in (5, 2, 1) if each * power <= leeway))
+    count, name = _round_length(leeway, unit)
+    return f"{count} {name}" if count else ""
+
+
+def minutes_early_allowed(step: Step, unit: str) -> float:
+    """By the window as the sheet prints it."""
+    if not step.window:
+        return 0
+    count, name = _round_length(instant(step.time) - instant(step.window[0]), unit)
+    return count * SECONDS[name] / 60
 
 
 def leeway_text(step: Step, unit: str | None) -> str:
@@ -65,15 +77,8 @@ def leeway_text(step: Step, unit: str | None) -> str:
     return f"{_MINUS + early if early else 0} to {'+' + late if late else 0}"
 
 
-def _effect_word(session: Session) -> str:
-    """What the model calls the effect, if that is a word and not a symbol or a formula."""
-    effect = session.pd.effect if session.pd else None
-    is_word = isinstance(effect, str) and _WORD.fullmatch(effect)
-    return str(effect).replace("_", " ") if is_word else "effect"
-
-
 def measured_word(session: Session, name: str) -> str:
-    return {PK: "drug", PD: _effect_word(session)}.get(name, name)
+    return {PK: "drug", PD: effect_word(session)}.get(name, name)
 
 
 def measured_words(session: Session, names: Iterable[str]) -> list[str]:

@@ -13,7 +13,7 @@ from poped_tui.display.power import split_text
 from poped_tui.display.study_words import design_in_brief
 from poped_tui.display.verdict import counting_sentence
 from poped_tui.formatting import percent
-from poped_tui.tasks.fewest import Curve, Fewest
+from poped_tui.tasks.fewest import USUAL_LEAST_ANIMALS, Curve, Fewest
 from poped_tui.tasks.results import DesignResult
 from sessions.english import counted
 from sessions.schema.tables import Design, Session
@@ -117,14 +117,25 @@ def _animals_text(session: Session, start: Design, count: int) -> str:
     return f"{total} in all, {each}"
 
 
-def _spread_sentence(fewest: Fewest) -> str:
-    spread = fewest.best_spread
-    if spread is None:
+def _spread_sentences(fewest: Fewest) -> str:
+    best = fewest.best_spread
+    usual = fewest.usual_spread
+    least = f"With at least {USUAL_LEAST_ANIMALS} in a group"
+    if best is None:
         return ""
-    if spread.cost.animals == fewest.animals_in_all:
+    if best.cost.animals == fewest.animals_in_all and usual is None:
         return "No uneven spread needs fewer."
-    split = split_text(fewest.session, spread.design)
-    return f"Best spread, {spread.cost.animals} will do: {split}."
+    best_split = f"{best.cost.animals} will do: {split_text(fewest.session, best.design)}."
+    if usual is None:
+        serial = (group for group in best.design.groups if group.sampling == "serial")
+        is_small = any(group.animals < USUAL_LEAST_ANIMALS for group in serial)
+        caveat = f" {least}, the limits would be passed." if is_small else ""
+        return f"Best spread, {best_split}{caveat}"
+    usual_split = split_text(fewest.session, usual.design)
+    sentence = f"{least}, it takes {usual.cost.animals}: {usual_split}."
+    if best.cost.animals in (fewest.animals_in_all, usual.cost.animals):
+        return sentence
+    return f"{sentence} With smaller groups, {best_split}"
 
 
 def _animals_sentence(fewest: Fewest) -> str:
@@ -133,8 +144,9 @@ def _animals_sentence(fewest: Fewest) -> str:
     assert start is not None
     kept = f"With the doses and times of {start.name}"
     if fewest.animals is not None:
-        sentence = f"{kept}, it takes {_animals_text(session, start, fewest.animals)}."
-        return f"{sentence} {_spread_sentence(fewest)}".strip()
+        animals = _animals_text(session, start, fewest.animals)
+        sentence = f"{kept}, {fewest.target_cv:g} % takes {animals}."
+        return f"{sentence} {_spread_sentences(fewest)}".strip()
     most = _animals_text(session, start, max(fewest.cv_by_animals, default=1))
     sentence = f"{kept}, it is out of reach even with {most}."
     closest = _closest_count(fewest.cv_by_animals)
@@ -175,9 +187,9 @@ def fewest_document(fewest: Fewest) -> Document:
     ]
     if reached := _already_reached(fewest):  # so does any count, and no chart has more to say
         return [reached, *of_samples]
-    return [
-        *of_samples,
-        _animals_sentence(fewest),
-        *_charts(fewest.cv_by_samples, "samples", fewest.target_cv),
-        *_charts(_by_total_animals(fewest), "animals in all", fewest.target_cv),
-    ]
+    of_animals = _animals_sentence(fewest)
+    by_samples = _charts(fewest.cv_by_samples, "samples", fewest.target_cv)
+    by_animals = _charts(_by_total_animals(fewest), "animals in all", fewest.target_cv)
+    if fewest.samples is None and fewest.animals is not None:  # what reaches the target leads
+        return [of_animals, *of_samples, *by_animals, *by_samples]
+    return [*of_samples, of_animals, *by_samples, *by_animals]

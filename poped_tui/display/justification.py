@@ -5,16 +5,24 @@ from collections.abc import Iterator
 from engine.precision.power import degrees_of_freedom
 from engine.study.design import total_animals
 from poped_tui.display.differences import difference_sentences
-from poped_tui.display.power import power_text, question_text, split_text
+from poped_tui.display.power import (
+    changed_by,
+    factor_text,
+    meaning_of,
+    power_text,
+    question_text,
+    split_text,
+    value_text,
+)
 from poped_tui.display.study_words import group_title, measurement_label
-from poped_tui.display.totals import animals_noun, animals_text
-from poped_tui.formatting import error_text, figure, percent, with_unit
+from poped_tui.display.totals import animals_text
+from poped_tui.formatting import error_text, figure, inert, percent
 from poped_tui.tasks.results import DesignResult
 from sessions.english import counted, listing
 from sessions.notices import NoticeKind
 from sessions.schema.tables import Session
 from sessions.translate.designs import earlier_arms
-from sessions.units.labels import measurement_unit, quantity_unit
+from sessions.units.labels import measurement_unit
 from sessions.units.names import display_name
 
 _DOUBTS = (NoticeKind.POWER_WITHOUT_VARIABILITY, NoticeKind.NOTHING_TO_DETECT)
@@ -29,19 +37,35 @@ def _effect(session: Session, result: DesignResult) -> Iterator[str]:
         titles = (group_title(group, index) for index, group in enumerate(groups))
         lead = f"The study compares {listing(titles)}, and asks"
     yield f"{lead} whether {listing(questions)}."
-    effects = []
-    for name, null in session.goal.detect.items():
-        if (value := result.values[name]) is not None:
-            expected = with_unit(figure(value), quantity_unit(session, name))
-            effects.append(f"{display_name(session, name)} = {expected} against {figure(null, 6)}")
+    values = {name: result.values[name] for name in session.goal.detect}
+    expected = {name: value for name, value in values.items() if value is not None}
+    effects = [_effect_text(session, result, name, value) for name, value in expected.items()]
     if effects:
-        yield f"The effect to be detected is {listing(effects)}."
-    yield from difference_sentences(session, result.design)
+        yield f"It is sized for the case that {', and that '.join(effects)}."
+    factors = (name for name, value in expected.items() if factor_text(session, name, value))
+    told = {target for name in factors for target in changed_by(session, name)}
+    if any(group.differs.keys() - told for group in groups):
+        yield from difference_sentences(session, result.design)
+
+
+def _effect_text(session: Session, result: DesignResult, name: str, value: float) -> str:
+    """Such as `clearance is 40 % lower in the knockout group`."""
+    factor = factor_text(session, name, value)
+    if not factor:
+        null = figure(session.goal.detect[name], 6)
+        return f"{value_text(session, name, value)} rather than {null}"
+    (target,) = changed_by(session, name)
+    differing = [
+        f"the {inert(group.name)} group" if group.name else group_title(group, index)
+        for index, group in enumerate(result.design.groups)
+        if target in group.differs
+    ]
+    return f"{factor} in {listing(differing)}" if differing else factor
 
 
 def _variability(session: Session) -> Iterator[str]:
     varying = [
-        f"{percent(parameter.variability_pct)} % in {name}"
+        f"{percent(parameter.variability_pct)} % in {meaning_of(session, name)}"
         for name, parameter in session.parameters.items()
         if parameter.variability_pct
     ]
@@ -88,14 +112,14 @@ def _size(session: Session, result: DesignResult) -> str:
     return f"With {animals} and {samples}, the predicted power is {_powers(session, result)}."
 
 
-def _saving(session: Session, result: DesignResult, start: DesignResult) -> str:
+def _alternative(session: Session, result: DesignResult, start: DesignResult) -> str:
+    """The committee has not seen the start design, so it goes unnamed."""
     saved = start.cost.animals - result.cost.animals
-    other = f"the start design ({start.name}), whose power is {_powers(session, start)}"
-    if not saved:
-        return f"That is as many {animals_noun(session, 2)} as in {other}."
-    change = "saves" if saved > 0 else "adds"
-    animals = animals_text(session, abs(saved))
-    return f"That {change} {animals} against the {start.cost.animals} of {other}."
+    other = f"A design with {animals_text(session, start.cost.animals)}"
+    sentence = f"{other} was also considered, and its power is {_powers(session, start)}"
+    if saved > 0:
+        return f"{sentence}; the one chosen saves {animals_text(session, saved)}."
+    return f"{sentence}."
 
 
 def justification(session: Session, result: DesignResult, start: DesignResult | None) -> str:
@@ -106,8 +130,8 @@ def justification(session: Session, result: DesignResult, start: DesignResult | 
         *_test(session, result),
         _size(session, result),
     ]
-    if start and start.name != result.name:
-        sentences.append(_saving(session, result, start))
+    if start and start.cost.animals != result.cost.animals:
+        sentences.append(_alternative(session, result, start))
     sentences.append("Power is calculated from the Fisher information at the assumed values.")
     if any(warning.kind in _DOUBTS for warning in result.warnings):
         sentences.append("It should not be relied on until the warning about it is dealt with.")

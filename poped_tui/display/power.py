@@ -35,7 +35,7 @@ def changed_by(session: Session, name: str) -> list[str]:
     return list(dict.fromkeys(changed))
 
 
-def _meaning(session: Session, name: str) -> str:
+def meaning_of(session: Session, name: str) -> str:
     described = described_parameter(session, name)
     return described.meaning if described else display_name(session, name)
 
@@ -45,19 +45,23 @@ def question_text(session: Session, name: str) -> str:
     null = session.goal.detect[name]
     changed = changed_by(session, name)
     if null == 1 and len(changed) == 1 and len(session.goal.detect) == 1:
-        return f"{_meaning(session, changed[0])} differs"
+        return f"{meaning_of(session, changed[0])} differs"
     return f"{display_name(session, name)} differs from {figure(null, 6)}"
 
 
-def _difference_text(session: Session, name: str, value: float) -> str:
-    """Such as `clearance is 40 % lower`, for the factor on a group's clearance."""
+def factor_text(session: Session, name: str, value: float) -> str:
+    """Such as `clearance is 40 % lower`; empty unless `name` is a factor on a group's value."""
     changed = changed_by(session, name)
     differs = (group.differs for _, group in session.located_groups())
     formulas = {str(own[changed[0]]) for own in differs if changed and changed[0] in own}
     is_factor = len(changed) == 1 and formulas == {f"{changed[0]}*{name}"}
-    if is_factor and session.goal.detect[name] == 1:
-        direction = "lower" if value < 1 else "higher"
-        return f"{_meaning(session, changed[0])} is {figure(100 * abs(value - 1))} % {direction}"
+    if not is_factor or session.goal.detect[name] != 1:
+        return ""
+    direction = "lower" if value < 1 else "higher"
+    return f"{meaning_of(session, changed[0])} is {figure(100 * abs(value - 1))} % {direction}"
+
+
+def value_text(session: Session, name: str, value: float) -> str:
     expected = with_unit(figure(value), quantity_unit(session, name))
     return f"{display_name(session, name)} is {expected}"
 
@@ -65,7 +69,7 @@ def _difference_text(session: Session, name: str, value: float) -> str:
 def power_assumptions(session: Session, result: DesignResult) -> str:
     """The difference, the spread between animals, and the test."""
     assumed = [
-        _difference_text(session, name, value)
+        factor_text(session, name, value) or value_text(session, name, value)
         for name in session.goal.detect
         if (value := result.values[name]) is not None
     ]

@@ -5,6 +5,7 @@ from poped_tui.display.comparison import schedule_section
 from poped_tui.display.document import Caution, Document, Heading
 from poped_tui.display.elapsed import elapsed_text
 from poped_tui.display.justification import justification
+from poped_tui.display.outside_the_search import breach_text
 from poped_tui.display.power import power_sentences, power_text
 from poped_tui.display.tabs import marked
 from poped_tui.display.totals import animals_text
@@ -15,13 +16,19 @@ from poped_tui.tasks.recommendation import (
     Ground,
     Recommendation,
     baseline_of,
-    broken_limits,
     least_power,
 )
 from poped_tui.tasks.results import DesignResult, Evaluation
 from sessions.english import counted, listing, quoted
+from sessions.faults import Key
 from sessions.schema.tables import Session
+from sessions.translate.keys import is_key_of_a_limit
 from sessions.units.labels import unit_labels
+
+
+def key_in_a_report(key: Key) -> str:
+    """Its reader may never see the file, and the sentence before has said which limit it is."""
+    return "that limit" if is_key_of_a_limit(key) else str(key)
 
 
 def _ground_text(recommendation: Recommendation) -> str:
@@ -41,16 +48,16 @@ def _ground_text(recommendation: Recommendation) -> str:
             "than the latest search allowed."
         ),
         Ground.MOST_PRECISE: f"Of {designs}, {name} is the most precise overall.",
-        Ground.PLAN_AS_GOOD: "The search gained too little to be worth a change of plan.",
+        Ground.PLAN_AS_GOOD: "The search found nothing that is worth a change of plan.",
     }[recommendation.ground]
 
 
-def reason_text(recommendation: Recommendation) -> str:
+def reason_text(recommendation: Recommendation, baseline: DesignResult | None) -> str:
+    """A limit that the baseline breaks is left to the answer, which follows."""
     sentences = []
     if blind := [quoted(result.name) for result in recommendation.blind]:
         sentences.append(f"Not all that matters can be estimated from {listing(blind)}.")
-    for result in recommendation.breaking_limits:
-        sentences.append(f"{quoted(result.name)} breaks a limit. {broken_limits(result)[0]}")
+    sentences += [breach_text(own) for own in recommendation.breaking_limits if own is not baseline]
     return " ".join([_ground_text(recommendation), *sentences])
 
 
@@ -90,7 +97,7 @@ def opening_document(
         *power_sentences(session, result),
         _precision_sentence(session, evaluation, result),
         _cost_sentence(session, result),
-        *(Caution(str(warning)) for warning in result.warnings),
+        *(Caution(warning.naming(key_in_a_report)) for warning in result.warnings),
     ]
     if session.goal.detect and least_power(result) < USUAL_POWER:
         remedy = f"fewest --power {USUAL_POWER} finds how many animals that takes"

@@ -1,5 +1,8 @@
 """Doses, times, errors and whole designs in words."""
 
+import re
+
+from engine.models.system import PD
 from poped_tui.formatting import (
     figure,
     heading,
@@ -10,18 +13,28 @@ from poped_tui.formatting import (
     times_text,
     with_unit,
 )
-from sessions.english import listing
+from sessions.english import capitalised, listing
 from sessions.schema.tables import Design, Dose, Group, Session
 from sessions.units.labels import measurement_unit, unit_labels
 from sessions.units.schedules import weekly_words
+
+_WORD = re.compile(r"[A-Za-z][a-z]{3,}(_[A-Za-z]+)*")
 
 
 def time_label(session: Session) -> str:
     return heading("time", unit_labels(session)["time"])
 
 
+def effect_word(session: Session) -> str:
+    """What the model calls the effect, if that is a word and not a symbol or a formula."""
+    effect = session.pd.effect if session.pd else None
+    is_word = isinstance(effect, str) and _WORD.fullmatch(effect)
+    return str(effect).replace("_", " ") if is_word else "effect"
+
+
 def measurement_label(session: Session, name: str) -> str:
-    return heading(measurement_title(name), measurement_unit(session, name))
+    title = capitalised(effect_word(session)) if name == PD else measurement_title(name)
+    return heading(title, measurement_unit(session, name))
 
 
 def dose_text(

@@ -17,6 +17,16 @@ def alike_sentence(session: Session) -> str:
     return "" if has_variability else ALL_ALIKE
 
 
+def above_the_fit_sentence(session: Session) -> str:
+    """For a design that is done, whose fit the user has seen; empty if animals are alike."""
+    spreads = {name: own.variability_pct or 0 for name, own in session.parameters.items()}
+    widest = max(spreads, key=lambda name: spreads[name])
+    if not spreads[widest]:
+        return ""
+    spread = f"{percent(spreads[widest])} % ({display_name(session, widest)})"
+    return f"A fit may show lower CVs: these assume that animals differ by up to {spread}."
+
+
 def samples_or_animals_sentence(
     evaluation: Evaluation,
     result: DesignResult,

@@ -8,12 +8,12 @@ from poped_tui.display.bench import bench_document
 from poped_tui.display.charts.profiles import first_dosed_group, profile_charts
 from poped_tui.display.comparison import evaluation_document
 from poped_tui.display.document import Document, Heading
-from poped_tui.display.recommendation import opening_document, reason_text
+from poped_tui.display.recommendation import key_in_a_report, opening_document, reason_text
 from poped_tui.reports.as_csv import render_csv
 from poped_tui.reports.as_html import render_html
 from poped_tui.reports.as_markdown import render_markdown
 from poped_tui.tasks.evaluation import evaluate_session
-from poped_tui.tasks.recommendation import design_named, recommend
+from poped_tui.tasks.recommendation import baseline_of, design_named, recommend
 from poped_tui.tasks.results import DesignResult, Evaluation
 from poped_tui.version import __version__
 from sessions.faults import Argument, InputError
@@ -39,7 +39,7 @@ def _design_to_run(
     if recommendation and chosen in (None, recommendation.result.name):
         result = recommendation.result
         title = f"Recommended design: {result.name}"
-        reason = reason_text(recommendation)
+        reason = reason_text(recommendation, baseline_of(session, evaluation))
     elif chosen is not None:
         result = next(own for own in evaluation.designs if own.name == chosen)
         title = f"Chosen design: {result.name}"
@@ -68,7 +68,7 @@ def report_document(session: Session, monitor: Monitor, design: str | None = Non
         *notes,
         *_design_to_run(session, evaluation, chosen, monitor),
         Heading("Alternatives" if has_alternatives else "In detail", starts_page=True),
-        *evaluation_document(session, evaluation),
+        *evaluation_document(session, evaluation, key_in_a_report),
         Heading("Assumptions"),
         *assumptions_document(session),
         f"Made with poped-tui {__version__}.",

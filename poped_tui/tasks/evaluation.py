@@ -5,8 +5,6 @@ from dataclasses import replace
 from itertools import compress
 from statistics import fmean
 
-import numpy as np
-
 from engine.exposure.cached_profiles import CachedProfiles
 from engine.exposure.nca import read_pools
 from engine.exposure.pool_reading import PoolReading
@@ -16,8 +14,9 @@ from engine.runtime.monitor import Monitor
 from engine.study.design import Arms, total_animals
 from poped_tui.advice.design import design_notices, rival_notices
 from poped_tui.advice.groups import counted_group_names, group_names
+from poped_tui.advice.large_errors import truly_low
 from poped_tui.advice.limits import breach_notice, overtime_notice
-from poped_tui.advice.low_samples import low_sample_notices
+from poped_tui.advice.low_samples import low_sample_notices, worst_cv
 from poped_tui.advice.power import power_notices
 from poped_tui.advice.sparse_sampling import sparse_sampling_notices
 from poped_tui.advice.trapezoids import poor_trapezoid_notices
@@ -58,12 +57,12 @@ def evaluate_design(session: Session, design: Design, monitor: Monitor) -> Desig
         design=design,
         values=by_name(problem.parameters, problem.guess) | by_name(names, assessment.values),
         cv=by_name(names, assessment.cv),
-        cv_worst=by_name(names, np.maximum(assessment.cv_across.max(axis=0), assessment.cv)),
+        cv_worst=by_name(names, worst_cv(assessment)),
         doubtful=tuple(compress(names, assessment.precision.doubtful)),
         log_det=assessment.precision.log_det,
         score=assessment.score,
         cost=cost_of(session, arms),
-        below_loq=assessment.below_loq,
+        below_loq=truly_low(session, assessment),
         warnings=tuple(warnings),
         power=by_name(power, power.values()),
         nca=tuple(map(Nca.of, readings)),

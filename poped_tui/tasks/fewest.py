@@ -1,7 +1,8 @@
 """How few samples, or animals, will do."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.kernels.compiling import prebuild
@@ -9,8 +10,10 @@ from engine.precision.criterion import shared_criterion
 from engine.runtime.monitor import Monitor
 from engine.search.counting import Trial, Trials
 from engine.search.default_times import with_telling_times
+from engine.search.errors import NoRoom
 from engine.search.fewest import cv_floor, fewest_animals, fewest_animals_spread, fewest_samples
-from engine.study.design import total_animals
+from engine.search.plan import Plan
+from engine.study.design import Arms, total_animals
 from poped_tui.tasks.evaluation import evaluate_what_is_done
 from poped_tui.tasks.optimization import adopt
 from poped_tui.tasks.results import DesignResult
@@ -24,6 +27,7 @@ from sessions.translate.rivals import every_problem
 
 Curve = dict[int, float | None]  # the largest CV in focus or the least power, by count
 NAME = "fewest"
+USUAL_LEAST_ANIMALS = 3  # in a group, for a mean and an SD
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,7 @@ class Fewest:
     best_spread: DesignResult | None = None  # the fewest in all, if there are groups to spread over
     cv_floor: float = 0.0  # that no number of samples from the same animals passes, if one is known
     done: DesignResult | None = None  # what the experiments already run give by themselves
+    usual_spread: DesignResult | None = None  # with the usual least, if the best has smaller groups
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -70,6 +75,31 @@ def _largest_cv(trial: Trial) -> float:
     return math.inf if math.isnan(trial.figure) else trial.figure
 
 
+def _has_a_small_group(arms: Arms) -> bool:
+    return any(arm.animals < USUAL_LEAST_ANIMALS for arm in arms if not arm.terminal)
+
+
+def _spread(
+    session: Session, plan: Plan, cv: float, monitor: Monitor
+) -> tuple[DesignResult | None, DesignResult | None]:
+    """The best, and if that has a small group, the best without one."""
+    problem = problem_of(session)
+
+    def as_result(trial: Trial | None) -> DesignResult | None:
+        if trial is None:
+            return None
+        _, result = adopt(session, trial.arms, "best spread", BY_CV, keep_doses=True)
+        return result
+
+    best = fewest_animals_spread(problem, plan, cv, monitor).reached
+    usual = None
+    if best and _has_a_small_group(best.arms):
+        larger_groups = replace(plan, least_animals=USUAL_LEAST_ANIMALS)
+        with suppress(NoRoom):
+            usual = fewest_animals_spread(problem, larger_groups, cv, monitor.silent()).reached
+    return as_result(best), as_result(usual)
+
+
 @engine_errors_as_faults()
 def find_fewest(session: Session, cv: float, monitor: Monitor) -> Fewest:
     if not 0 < cv < math.inf:
@@ -84,10 +114,9 @@ def find_fewest(session: Session, cv: float, monitor: Monitor) -> Fewest:
     samples = fewest_samples(problem, goal, plan, cv, floor, monitor.part(0, 0.85))
     animals = fewest_animals(problem, plan, cv, monitor.part(0.85, 0.9))
     best_spread = None
+    usual_spread = None
     if len(plan.start) > 1 and animals.reached:
-        spread = fewest_animals_spread(problem, plan, cv, monitor.part(0.9, 1)).reached
-        if spread:
-            _, best_spread = adopt(session, spread.arms, "best spread", BY_CV, keep_doses=True)
+        best_spread, usual_spread = _spread(session, plan, cv, monitor.part(0.9, 1))
     design = None
     closest = None
     if samples.reached:
@@ -107,6 +136,7 @@ def find_fewest(session: Session, cv: float, monitor: Monitor) -> Fewest:
         session=session,
         animals_in_all=total_animals(animals.reached.arms) if animals.reached else None,
         best_spread=best_spread,
+        usual_spread=usual_spread,
         cv_floor=floor,
         done=evaluate_what_is_done(session, monitor.silent()),
     )

@@ -11,6 +11,7 @@ from sessions.notices import Notice, NoticeKind
 from sessions.schema.designs import BY_CV, BY_OPTIMISING, BY_POWER
 from sessions.schema.tables import Design, Session
 
+_AS_EFFICIENT = 0.99
 _LEAST_POWER_SOUGHT = 60  # a design sized for less has outlived the guesses it was sized for
 
 
@@ -128,6 +129,14 @@ def _unless_the_plan_will_do(
 
 def _can_be_kept(plan: DesignResult, evaluation: Evaluation) -> bool:
     return not broken_limits(plan) and not _is_blind(plan, evaluation)
+
+
+def falls_short(evaluation: Evaluation, found: DesignResult, plan: DesignResult) -> bool:
+    """Whether a search for the best design found a worse one than it started from."""
+    if found.design.found_by != BY_OPTIMISING:
+        return False
+    efficiency = evaluation.efficiency(found) or 0
+    return efficiency < _AS_EFFICIENT * (evaluation.efficiency(plan) or 0)
 
 
 def gains_too_little(session: Session, evaluation: Evaluation, result: DesignResult) -> bool:

@@ -92,12 +92,17 @@ def timetable_of(sheet: BenchSheet, stagger_min: float | None) -> Timetable:
     return Timetable(_in_clock_order(together), starts_min=[], handlings=[])
 
 
-def overtime_in(timetable: Timetable, calendar: Calendar) -> Overtime | None:
-    past_closing = [
-        action.delay * calendar.minutes_per_unit - calendar.minutes_until_closing(action.time)
-        for action in timetable.actions
-        if calendar.is_out_of_hours(action.moment) and not calendar.is_out_of_hours(action.time)
+def minutes_past_closing(timetable: Timetable, calendar: Calendar) -> list[tuple[Action, float]]:
+    """Of each action that is late only because of the stagger."""
+    return [
+        (own, own.delay * calendar.minutes_per_unit - calendar.minutes_until_closing(own.time))
+        for own in timetable.actions
+        if calendar.is_out_of_hours(own.moment) and not calendar.is_out_of_hours(own.time)
     ]
+
+
+def overtime_in(timetable: Timetable, calendar: Calendar) -> Overtime | None:
+    past_closing = [minutes for _, minutes in minutes_past_closing(timetable, calendar)]
     if not past_closing:
         return None
     minutes = math.ceil(round(max(past_closing), DIGITS_OF_A_MINUTE))

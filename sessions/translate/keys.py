@@ -42,6 +42,10 @@ def key_of_limit(limit: Limit) -> Key:
     return _LIMIT_KEYS[type(limit)]
 
 
+def is_key_of_a_limit(key: Key) -> bool:
+    return key in _LIMIT_KEYS.values()
+
+
 def key_of_equation(equation: EquationId) -> Key:
     name = equation.name
     match equation.role:

@@ -138,6 +138,34 @@ def test_a_low_sample_may_be_worth_it_only_if_the_drug_is_slower():
     assert "Keep it in case your guesses are off" in warning
 
 
+def test_a_worst_cv_in_the_advice_is_that_of_the_robustness_tab():
+    def result(times):
+        sets = [{"CL": 1}, {"CL": 0.25}, {"CL": 0.1}]
+        return first_result(
+            bolus_with_a_low_sample(**{"goal.sets": sets, "designs.0.groups.0.times": times})
+        )
+
+    taken = result([0.25, 1, 2, 72])
+    worst = (percent(own.cv_worst["CL"]) for own in (taken, result([0.25, 1, 2])))
+    expected = "the worst CV of CL goes from {} to {} %".format(*worst)
+    assert expected in warnings_of(taken)[NoticeKind.BELOW_LOQ]
+
+
+def test_a_small_gain_is_no_reason_to_sample_on_below_the_loq():
+    taken = first_result(bolus_with_a_low_sample(**{"designs.0.groups.0.times": [0.25, 1, 4, 24]}))
+    dropped = first_result(bolus_with_a_low_sample(**{"designs.0.groups.0.times": [0.25, 1, 4]}))
+    assert 1.1 * taken.cv["CL"] < dropped.cv["CL"]
+    advice = "could end before 24, as the last sample above the LOQ is at 4."
+    assert warnings_of(taken)[NoticeKind.BELOW_LOQ].endswith(advice)
+
+
+def test_a_huge_error_is_taken_for_a_slip_and_not_blamed_on_the_loq():
+    slipped = first_result(session_with({"measure.pk.error_pct": 152}))
+    assert list(warnings_of(slipped)) == [NoticeKind.LARGE_ERROR]
+    assert not slipped.below_loq
+    assert not first_result(session_with({"measure.pk.error_pct": 50})).warnings
+
+
 def test_a_design_that_is_done_gets_no_advice_on_low_samples():
     result = first_result(bolus_with_a_low_sample(**{"designs.0.done": True}))
     assert result.below_loq
@@ -158,7 +186,32 @@ def test_how_few_says_first_that_what_is_done_is_enough():
     assert not fewest_document(poped_tui.fewest(with_a_pilot(), cv=4))[0].startswith(lead)
 
 
-def test_so_does_the_search_for_a_power():
+def test_a_design_that_is_done_says_why_its_cvs_are_above_those_of_a_fit():
+    def headline(changes):
+        session = session_with({"designs.0.done": True} | changes)
+        return answers(session, poped_tui.evaluate(session))[0]
+
+    varying = {"parameters.ka": {"value": 1.5, "variability_pct": 50}}
+    assert "assume that animals differ by up to 50 % (ka)" in headline(varying)
+    assert "A fit" not in headline({})
+
+
+def test_how_few_leads_with_the_animals_if_only_they_reach_it_and_gives_three_a_group():
+    bolus = group("iv", 1) | {"doses": [dose(1)]}
+    changes = {
+        "parameters.ka": {"value": 1.5, "variability_pct": 50},
+        "designs.0.groups": [bolus, group("oral", 10, animals=2)],
+        "search.times": TIMES,
+    }
+    fewest = poped_tui.fewest(session_with(changes), cv=20)
+    iv, oral = (own.animals for own in fewest.best_spread.design.groups)
+    lead = fewest_document(fewest)[0]
+    assert iv == 1
+    assert lead.startswith(f"With the doses and times of planned, 20 % takes {2 * oral} animals")
+    assert f"With at least 3 in a group, it takes {3 + oral}: 3 in iv and {oral} in oral." in lead
+
+
+def test_the_search_for_a_power_too_says_what_is_done_first():
     data = poped_tui.to_dict(poped_tui.load("mouse-knockout"))
     data["designs"].append(data["designs"][0] | {"name": "pilot", "done": True})
     size = find_sample_size(poped_tui.from_dict(data), 80, Monitor(1))

@@ -191,6 +191,38 @@ def test_overtime_that_remains_has_its_size_and_a_remedy(times, first_dose_at, e
     assert ("first dose at 08:45" in cautions) == bool(earlier_start)
 
 
+@pytest.mark.parametrize(
+    ("stagger", "remedy"),
+    [(2, "their windows let them be taken by then"), (3, "start 6 min early")],
+)
+def test_overtime_that_no_start_within_hours_mends_is_left_to_a_window_that_covers_it(
+    stagger, remedy
+):
+    search = {"first_dose_at": "08:00", "working_hours": ["08:00", "17:00"], "stagger_min": stagger}
+    changes = {f"{GROUP}.times": [0.5, 1, 2, 4, 9], "search": search}
+    document = document_of(session_with(UNITS | changes))
+    assert days_of(document)["Day 1"][-1]["window"] == "±5 min"
+    assert remedy in cautions_of(document)
+
+
+def test_a_long_wait_between_starts_is_explained():
+    def prose(animals):
+        changes = {f"designs.0.groups.{index}.animals": animals for index in (0, 1)}
+        return prose_of(document_of(kind_of_study("iv-oral", "rat", changes)))
+
+    assert "A long wait between starts" in prose(4)
+    assert "A long wait between starts" not in prose(1)
+
+
+def test_a_study_of_weeks_has_room_for_body_weights_on_its_reading_days():
+    *_, title, table = document_of(kind_of_study("tumour"))
+    assert title.text == "Body weights (g)"
+    assert len(table.labels.cells) == 24
+    days = [f"Day {day + 1}" for day in (0, 3, 7, 10, 14, 17, 21)]
+    assert [column.header for column in table.columns] == days
+    assert title not in document_of(kind_of_study("iv-oral"))
+
+
 def test_more_animals_than_a_team_can_start_are_still_listed():
     session = session_with(UNITS | {f"{GROUP}.animals": 600, f"{GROUP}.times": [1]})
     assert "The last animal starts 9 h 59 min after" in cautions_of(document_of(session))
@@ -509,7 +541,7 @@ def test_a_reading_has_its_name_its_dose_and_room_for_its_value():
     document = document_of(kind_of_study("tumour", changes=changes))
     first, *_ = days_of(document).values()
     (row,) = (row for row in first if row["animal"] == "A1")
-    assert row["action"] == "measure size (mm3), then dose vehicle oral"
+    assert row["action"] == "measure tumour volume (mm3), then dose vehicle oral"
     assert row["value"] == ""
     assert all(len(paginate(part, 76)) == 1 for part in document if isinstance(part, Table))
     assert "value" not in days_of(document_of(session_with(UNITS)))["Day 1"][0]

@@ -83,7 +83,7 @@ def test_too_little_power_is_said():
 
 
 @pytest.mark.parametrize(
-    ("start", "words"), [(20, "saves 24 mice against the 40"), (3, "adds 10 mice against the 6")]
+    ("start", "words"), [(20, "the one chosen saves 24 mice"), (3, "A design with 6 mice was also")]
 )
 def test_the_paragraph_for_an_application(start, words):
     designs = [comparison("start", start), comparison("8 each", 8)]
@@ -92,14 +92,15 @@ def test_the_paragraph_for_an_application(start, words):
     (paragraph,) = (line for line in report_of(session).splitlines() if "The study" in line)
     for part in (
         "compares wild type and knockout, and asks whether clearance differs",
-        "ratio = 0.6 against 1",
-        "a CV of 30 % in CL",
+        "clearance is 40 % lower in the knockout group",
+        "a CV of 30 % in clearance",
         "two-sided t test at the 5 % level, with 14 degrees of freedom",
         "16 mice (8 in wild type and 8 in knockout)",
         f"the predicted power is {power} %",
         words,
     ):
         assert part in paragraph
+    assert "ratio" not in paragraph
 
 
 def test_without_a_question_there_is_no_such_paragraph():
@@ -146,6 +147,35 @@ def test_a_plan_that_stays_leads_the_report_and_is_on_the_bench_sheet():
 def test_a_plan_that_breaks_a_limit_does_not_stay():
     session = against_the_plan(design("new", 20, [0.25, 1, 4, 7]), **{"search.blocked": [[7, 9]]})
     assert recommended(session).result.name == "new"
+
+
+def headlines(session):
+    return answers(session, poped_tui.evaluate(session))
+
+
+@pytest.mark.parametrize(
+    ("search", "left_out"),
+    [
+        ({"vary": ["doses"], "doses": [1, 3]}, "dosing at 10"),
+        ({"times": {"from": 0.25, "to": 2, "step": 0.25}}, "sampling at 4 8"),
+    ],
+)
+def test_a_search_that_could_not_choose_the_plan_says_so_when_it_does_worse(search, left_out):
+    changes = {"designs": [design("mine", 3)], "measure.pk.error_abs": 0.1, "search": search}
+    of_plan, of_found = headlines(poped_tui.optimize(session_with(changes)).session)
+    why = f"as the search's choices did not include {left_out}"
+    assert of_plan.startswith(f'Keep "mine": "optimised" is worse, {why}.')
+    assert of_found.startswith(f'"optimised" is worse than "mine", {why}: keep "mine".')
+    assert "too little" not in of_found
+
+
+def test_a_limit_that_the_plan_breaks_leads_the_headline_and_is_once_in_the_opening():
+    session = against_the_plan(design("new", 20, [0.25, 1, 3, 4]), **{"search.blocked": [[7, 9]]})
+    breach = '"mine" breaks a limit. The design samples in a blocked period, at 8.'
+    assert headlines(session)[1].startswith(f'{breach} "new" keeps the limits, and so is less')
+    opening, rest = report_of(session).split("Alternatives")
+    assert opening.count(breach) == 1
+    assert "Change the design, or that limit." in rest
 
 
 def test_a_name_changes_no_recommendation():

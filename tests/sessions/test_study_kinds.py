@@ -43,6 +43,10 @@ def test_it_optimises_and_simulates(name):
     best = poped_tui.optimize(session)
     assert_sound(best.design)
     assert not best.search_warnings
+    assert not best.design.below_loq
+    for group in best.design.design.groups:
+        if group.doses[0].route == "sc":  # nobody bleeds for an antibody within the hour
+            assert min(group.times) > 1 / 24
     assert best.design.score >= first_result(session).score
     vehicles = [group.is_vehicle for group in session.designs[0].groups]
     assert [group.is_vehicle for group in best.design.design.groups] == vehicles
