@@ -19,6 +19,7 @@ from poped_tui.tasks.recommendation import (
 )
 from poped_tui.tasks.results import DesignResult, Evaluation
 from sessions.english import capitalised, counted, listing, quoted
+from sessions.schema.designs import BY_OPTIMISING
 from sessions.schema.tables import Session
 from sessions.units.names import display_name
 
@@ -245,10 +246,22 @@ def _own_data_sentence(session: Session, evaluation: Evaluation, result: DesignR
     return f"Without the data of {done}, its CVs would be up to {largest}."
 
 
-def _why_worse(session: Session, plan: DesignResult) -> str:
-    """A clause to append; empty if the search could have chosen the plan."""
+def _shortfall(
+    session: Session, evaluation: Evaluation, found: DesignResult, plan: DesignResult
+) -> str:
+    """Such as `is worse`, with the reason if one is known; empty if the search lost nothing."""
+    if found.design.found_by != BY_OPTIMISING:
+        return ""
+    is_worse = falls_short(evaluation, found, plan)
+    changes = (cv_change(plan.cv[name], found.cv[name]) for name in evaluation.focus)
+    if not is_worse and Change.WORSE not in changes:
+        return ""
     left_out = not_on_offer(session, plan.design)
-    return f", as the search's choices did not include {left_out}" if left_out else ""
+    choices = f"the search's choices did not include {left_out}"
+    if is_worse:
+        return f"is worse, as {choices}" if left_out else "is worse"
+    is_futile = gains_too_little(session, evaluation, found)
+    return f"is no better, and {choices}" if left_out and is_futile else ""
 
 
 def _keep_sentence(session: Session, evaluation: Evaluation, result: DesignResult) -> str:
@@ -260,8 +273,8 @@ def _keep_sentence(session: Session, evaluation: Evaluation, result: DesignResul
     if found is None:
         return ""
     keep = f"Keep {quoted(result.name)}"
-    if falls_short(evaluation, found, result):
-        return f"{keep}: {quoted(found.name)} is worse{_why_worse(session, result)}."
+    if shortfall := _shortfall(session, evaluation, found, result):
+        return f"{keep}: {quoted(found.name)} {shortfall}."
     return f"{keep}: it is about as good as {quoted(found.name)}."
 
 
@@ -270,18 +283,16 @@ def _compared(
 ) -> list[str]:
     """What decides between the two comes first, since a short screen may show no more."""
     against = _against(session, evaluation, result, plan)
-    is_worse = falls_short(evaluation, result, plan)
     if broken_limits(plan) and not broken_limits(result):
         price = f"{quoted(result.name)} keeps the limits, and so is less precise overall."
-        return [breach_text(plan), price if is_worse else "", against]
+        return [breach_text(plan), price if falls_short(evaluation, result, plan) else "", against]
     recommendation = recommend(session, evaluation)
     keep = ""
     if recommendation and gains_too_little(session, evaluation, result):
         keep = f"keep {quoted(recommendation.result.name)}"
-    why = _why_worse(session, plan) if is_worse else ""
-    if why or (is_worse and keep):
-        worse = f"{quoted(result.name)} is worse than {quoted(plan.name)}{why}"
-        return [f"{worse}: {keep}." if keep else f"{worse}.", against]
+    if shortfall := _shortfall(session, evaluation, result, plan):
+        lead = f"{quoted(result.name)} {shortfall}"
+        return [f"{lead}: {keep}." if keep else f"{lead}.", against]
     return [against, f"It gains too little: {keep}." if keep else ""]
 
 

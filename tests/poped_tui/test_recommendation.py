@@ -9,6 +9,7 @@ from poped_tui.display.answer import answers
 from poped_tui.tasks.recommendation import Ground, recommend
 from sessions.edits.designs import rename_design
 from sessions.edits.editing import edited
+from sessions.edits.study_kinds import study_of_kind
 from tests.support import dose, session_with
 
 TIMES = [0.25, 1, 4, 8]
@@ -165,8 +166,15 @@ def test_a_search_that_could_not_choose_the_plan_says_so_when_it_does_worse(sear
     of_plan, of_found = headlines(poped_tui.optimize(session_with(changes)).session)
     why = f"as the search's choices did not include {left_out}"
     assert of_plan.startswith(f'Keep "mine": "optimised" is worse, {why}.')
-    assert of_found.startswith(f'"optimised" is worse than "mine", {why}: keep "mine".')
+    assert of_found.startswith(f'"optimised" is worse, {why}: keep "mine".')
     assert "too little" not in of_found
+
+
+def test_so_does_one_that_loses_only_at_the_guess():
+    doses = {"designs.0.groups.1.doses.0.amount": 15, "designs.0.groups.2.doses.0.amount": 50}
+    session = session_with(doses, poped_tui.to_dict(study_of_kind("tumour", "mouse")))
+    for headline in headlines(poped_tui.optimize(session).session):
+        assert "choices did not include dosing at 15 and 50 mg/kg" in headline
 
 
 def test_a_limit_that_the_plan_breaks_leads_the_headline_and_is_once_in_the_opening():
