@@ -246,11 +246,17 @@ def _own_data_sentence(session: Session, evaluation: Evaluation, result: DesignR
     return f"Without the data of {done}, its CVs would be up to {largest}."
 
 
+def _is_smaller(found: DesignResult, plan: DesignResult) -> bool:
+    """Whoever asks for a smaller study expects it to be less precise."""
+    return found.cost.samples < plan.cost.samples or found.cost.animals < plan.cost.animals
+
+
 def _shortfall(
     session: Session, evaluation: Evaluation, found: DesignResult, plan: DesignResult
 ) -> str:
     """Such as `is worse`, with the reason if one is known; empty if the search lost nothing."""
-    if found.design.found_by != BY_OPTIMISING:
+    is_futile = gains_too_little(session, evaluation, found)
+    if found.design.found_by != BY_OPTIMISING or (_is_smaller(found, plan) and not is_futile):
         return ""
     is_worse = falls_short(evaluation, found, plan)
     changes = (cv_change(plan.cv[name], found.cv[name]) for name in evaluation.focus)
@@ -260,7 +266,6 @@ def _shortfall(
     choices = f"the search's choices did not include {left_out}"
     if is_worse:
         return f"is worse, as {choices}" if left_out else "is worse"
-    is_futile = gains_too_little(session, evaluation, found)
     return f"is no better, and {choices}" if left_out and is_futile else ""
 
 
@@ -285,7 +290,8 @@ def _compared(
     against = _against(session, evaluation, result, plan)
     if broken_limits(plan) and not broken_limits(result):
         price = f"{quoted(result.name)} keeps the limits, and so is less precise overall."
-        return [breach_text(plan), price if falls_short(evaluation, result, plan) else "", against]
+        has_a_price = falls_short(evaluation, result, plan) and not _is_smaller(result, plan)
+        return [breach_text(plan), price if has_a_price else "", against]
     recommendation = recommend(session, evaluation)
     keep = ""
     if recommendation and gains_too_little(session, evaluation, result):
