@@ -127,6 +127,31 @@ def share_times(data: Data, at: GroupAt) -> None:
 
 
 @edit
+def match_times(data: Data, at: GroupAt) -> None:
+    """As `share_times`, but what a group does not measure, such as a vehicle's PK, stays so."""
+    groups = data["designs"][at.design]["groups"]
+    given = groups[at.group]["times"]
+    lists = given if isinstance(given, dict) else {}
+    visits = sorted(set().union(*lists.values())) if lists else given
+    for group in groups:
+        times = group["times"]
+        if isinstance(times, dict):
+            sampled = [name for name in times if times[name]]
+            times |= {name: list(lists.get(name) or visits) for name in sampled}
+        elif times:
+            is_complete = all(lists.get(name) for name in data["measure"])
+            group["times"] = copy.deepcopy(lists if is_complete else visits)
+
+
+@edit
+def share_doses(data: Data, at: GroupAt) -> None:
+    """Every group of the design gets this one's."""
+    groups = data["designs"][at.design]["groups"]
+    for group in groups:
+        group["doses"] = copy.deepcopy(groups[at.group]["doses"])
+
+
+@edit
 def repeat_in_all_groups(data: Data, design: int, *, count: int, every: float) -> None:
     for group in data["designs"][design]["groups"]:
         for dose in group["doses"]:

@@ -1,23 +1,27 @@
 """Applying edits to a session, which gives a new one."""
 
+from collections.abc import Collection
+
 from engine import capacity
 from sessions.checks.validation import session_from
 from sessions.edits.edit import Edit, LastEdit, unused_name
 from sessions.edits.reconcile import reconcile
 from sessions.faults import InputError, Key
-from sessions.schema.tables import Design, Session, as_data
+from sessions.schema.tables import Design, Search, Session, as_data
+
+SEARCH_KEYS = frozenset(Search.model_fields)
 
 
-def edited(session: Session, *edits: Edit, keeps_nca_limit: bool = False) -> Session:
+def edited(session: Session, *edits: Edit, own: Collection[str] = SEARCH_KEYS) -> Session:
     """The rest of the session follows the edits, and the whole is validated.
 
-    Unless it is kept, the NCA limit that a new study has goes when doses first repeat.
+    `own` names the keys of `[search]` that the user gave; the rest give way to the plan.
     """
     data = as_data(session)
     for edit in edits:
         if not isinstance(edit, LastEdit):
             edit(data)
-    reconcile(data, session, keeps_nca_limit=keeps_nca_limit)
+    reconcile(data, session, own=own)
     for edit in edits:
         if isinstance(edit, LastEdit):
             edit(data)

@@ -4,6 +4,7 @@ Parameters and measurements appear with typical values, or go, and so does what 
 """
 
 import copy
+from collections.abc import Collection
 from contextlib import suppress
 
 from engine.models.library.catalogue import parameters_by_name
@@ -12,6 +13,7 @@ from engine.models.system import BUILT_INS, PD, PK, System
 from engine.study.problem import EXPOSURES
 from sessions.checks.validation import shaped
 from sessions.edits import typical
+from sessions.edits.search_follows import follow_the_plan
 from sessions.edits.study_length import drop_kept_times_after_the_end, offer_later_times
 from sessions.faults import InputError
 from sessions.schema.formulas import names_used
@@ -20,7 +22,7 @@ from sessions.schema.tables import CUSTOM, EVERYTHING, MODEL_TABLES, Data, Sessi
 from sessions.translate.model import system_of
 
 
-def reconcile(data: Data, previous: Session | None, *, keeps_nca_limit: bool = False) -> None:
+def reconcile(data: Data, previous: Session | None, *, own: Collection[str] = ()) -> None:
     """`previous` is the session before the edit, if there was one."""
     if previous:
         _match_measurements(data, previous)
@@ -29,11 +31,12 @@ def reconcile(data: Data, previous: Session | None, *, keeps_nca_limit: bool = F
         _bring_the_fraction(data, previous)
         _follow_renamed_states(data, previous)
     session = shaped(data)
-    if previous and not keeps_nca_limit:
+    if previous and "nca_within_pct" not in own:
         _drop_the_starting_nca_limit(data, session, previous)
     if previous:
         offer_later_times(data, session, previous)
         drop_kept_times_after_the_end(data, session, previous)
+        follow_the_plan(data, session, previous, own)
     try:
         system = system_of(session, converted=False)
     except InputError:

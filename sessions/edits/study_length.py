@@ -44,8 +44,7 @@ def _planned_times(session: Session) -> set[float]:
     times: set[float] = set()
     for design in session.planned:
         for group in design.groups:
-            lists = [group.times] if isinstance(group.times, tuple) else group.times.values()
-            times.update(*lists)
+            times.update(*group.time_lists)
     return times
 
 

@@ -64,6 +64,11 @@ class Group(Table):
     def is_vehicle(self) -> bool:
         return not any(dose.amount for dose in self.doses)
 
+    @property
+    def time_lists(self) -> list[tuple[float, ...]]:
+        """The one that all measurements share, or that of each."""
+        return [self.times] if isinstance(self.times, tuple) else list(self.times.values())
+
 
 # The searches that add a design: for the best, for the fewest that reach a CV, or a power.
 BY_OPTIMISING = "optimize"

@@ -25,6 +25,7 @@ from sessions.units.conversion import HOURS
 from sessions.units.study_units import compound_per_dose_unit
 
 USUAL_FIRST_DOSE_AT = "09:00"  # where a calendar needs a clock time, and none is given
+_PREDOSE = 0.0  # any group may give a blank, whatever times a search may choose
 
 
 def limits_of(session: Session, arms: Arms) -> Limits:
@@ -93,10 +94,10 @@ def _each_limit(session: Session, arms: Arms) -> Iterator[Limit]:
     if search.between_groups == SAME:
         yield SameTimes()
     if search.between_groups == DIFFERENT:
-        yield DifferentTimes(search.keep)
+        yield DifferentTimes((*search.keep, _PREDOSE))
     if search.nca_within_pct:
         yield TrapezoidLimit(search.nca_within_pct / 100)
     if isinstance(search.times, tuple):
-        yield ListedTimes((*search.times, *search.keep))
+        yield ListedTimes((*search.times, *search.keep, _PREDOSE))
     if search.max_concentration:
         yield MaxConcentration(search.max_concentration)

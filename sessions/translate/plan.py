@@ -53,7 +53,7 @@ def _candidate_times(session: Session, arms: Arms) -> tuple[float, ...]:
     return tuple(time for time in times if time <= (search.until or math.inf))
 
 
-def _candidate_amounts(doses: tuple[float, ...] | DoseRange) -> tuple[float, ...]:
+def candidate_amounts(doses: tuple[float, ...] | DoseRange) -> tuple[float, ...]:
     if isinstance(doses, DoseRange):
         spaced = np.geomspace if doses.scale == "log" else np.linspace
         doses = tuple(map(tidy, spaced(doses.first, doses.to, doses.levels).tolist()))
@@ -87,7 +87,7 @@ def plan_of(session: Session) -> Plan:
         times=_candidate_times(session, arms) if times_vary else None,
         thins_times=search.times is None,
         samples=search.samples if times_vary else None,
-        amounts=_candidate_amounts(search.doses) if doses_vary and search.doses else None,
+        amounts=candidate_amounts(search.doses) if doses_vary and search.doses else None,
         durations=tuple(sorted(set(search.durations))) if "durations" in search.vary else None,
         least_animals=search.least_animals if animals_vary else None,
         limits=limits,

@@ -18,6 +18,7 @@ _COUNTS = "one two three four five six seven eight nine ten eleven twelve".split
 _SPAN = re.compile(r"(?P<rhythm>.*?),?\s+for\s+(?P<count>\w+?)\s*(?P<unit>d|days?|wks?|weeks?)")
 _ON_AND_OFF = re.compile(r"(\w+?) ?(?:d|days?)? ?on[ ,/-]*(?:and )?(\w+?) ?(?:d|days?)? ?off")
 _LONGEST_CYCLE_DAYS = 366
+_SLACK = 1e-9  # of a period
 # The hours of the turns within a period, and that period.
 _RHYTHMS = {
     ("daily", "once daily", "once a day", "every day", "qd"): ((0,), _DAY),
@@ -103,10 +104,11 @@ def _on_and_off(rhythm: str) -> tuple[tuple[float, ...], float] | None:
 
 
 def read_schedule(
-    text: str, unit: str | None, first_day: str | None, span: float
+    text: str, unit: str | None, first_day: str | None, span: float, *, closes: bool = False
 ) -> Schedule | None:
     """None if the text is not in these words. With no `for`, it stops short of `span`.
 
+    One that `closes` has a turn that falls on its very end too, as the last reading of a study.
     Time 0 is on `first_day`, or without one on the first weekday named.
 
     >>> read_schedule("Mon Thu for 2 weeks", "d", None, 0).times
@@ -133,7 +135,8 @@ def read_schedule(
     if unit is None:
         raise BadValue(f"{rhythm} needs a unit of time", ("give ", Key("units", "time")))
     hours = _span_in_hours(limited) if limited else span * HOURS[unit]
-    counts = {turn: math.ceil((hours - turn) / period - 1e-9) for turn in turns}
+    slack = _SLACK if closes else -_SLACK
+    counts = {turn: math.ceil((hours - turn) / period + slack) for turn in turns}
     if sum(counts.values()) > capacity.SAMPLES_PER_LIST:
         raise BadValue(f"that is over {capacity.SAMPLES_PER_LIST:,} times", "shorten it")
     series = tuple(

@@ -65,7 +65,7 @@ def routes_of(session):
             {"designs.1.groups.0.times": [0.5, 2, 8]},
         ),
         (doses.remove_dose(DOSE), {f"{AT_GROUP}.doses": []}),
-        (doses.set_amount(DOSE, 4), {f"{AT_DOSE}.amount": 4}),
+        (doses.set_amount(DOSE, 4), {f"{AT_DOSE}.amount": 4, "search.doses": [1, 4, 10.5, 20]}),
         (doses.set_route(DOSE, "sc"), {f"{AT_DOSE}.route": "sc"}),
         (doses.set_time(DOSE, 0.5), {f"{AT_DOSE}.time": 0.5}),
         (doses.set_duration(DOSE, None), {f"{AT_DOSE}.duration": None}),

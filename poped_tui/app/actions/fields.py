@@ -60,6 +60,40 @@ def _along(by: int, store: Store) -> None:
     _put(store, owner.moved_to(owner.form.along(by)))
 
 
+def _onward(store: Store) -> None:
+    owner = _held(store)
+    _put(store, owner.moved_to(owner.form.onward()))
+
+
+def _in_table(state: State) -> bool:
+    form = form_in_focus(state)
+    return form is not None and bool(form.row.table)
+
+
+def leaves_the_text(form: Form, by: int) -> bool:
+    """Whether ← or → goes to another cell. If it stayed, the next digit would make 152 of 15."""
+    entry = form.entry
+    is_at_the_edge = entry.caret == (len(entry.text) if by > 0 else 0)
+    neighbour = form.beside(by)
+    if len(form.row.fields) == 1 or not (entry.is_selected or is_at_the_edge):
+        return False
+    if neighbour and neighbour.kind is Kind.CHOICE and not form.row.table:
+        return False  # there the same key would go on to change the choice
+    if form.field.width:
+        return True
+    if neighbour is None:
+        return False
+    is_to_add_to_a_list = entry.is_selected and by > 0 and not neighbour.takes_text
+    return not is_to_add_to_a_list
+
+
+def sideways(by: int, store: Store) -> None:
+    """At the end of the row, the text is selected again."""
+    owner = _held(store)
+    form = owner.form
+    _put(store, owner.moved_to(form.cursor_at((form.beside(by) or form.field).key)))
+
+
 def _across(by: int, store: Store) -> None:
     owner = _held(store)
     _put(store, owner.moved_to(owner.form.across(by)))
@@ -122,11 +156,11 @@ def _cycle(by: int, store: Store) -> None:
 
 
 def _spelled_choice(form: Form, spelled: str) -> str | None:
-    """One letter, or the same again, goes to the next choice that begins with it."""
+    """A letter goes to the first choice that begins with it, and the same again to the next."""
     names = list(form.field.choices)
     wanted = spelled.casefold()
     matches = [name for name in names if name.casefold() == wanted]
-    if len(set(wanted)) == 1 and not matches:
+    if len(wanted) > 1 and len(set(wanted)) == 1 and not matches:
         matches = [name for name in _following(form, 1) if name.casefold().startswith(wanted[0])]
     matches += [name for name in names if name.casefold().startswith(wanted)]
     matches += [name for name in names if len(wanted) > 1 and wanted in name.casefold()]
@@ -148,17 +182,21 @@ def spell(store: Store, spelled: str) -> None:
         store.say(f"{field.label} has no choice '{spelled}'; {remedy}.", "caution")
 
 
-def leaves_digit_to_the_steps(form: Form, text: str) -> bool:
+def _is_meant_for_a_step(form: Form, text: str) -> bool:
     """Whether `text` is the number of a step, and the field has no use for any digit."""
     is_a_step = text in [str(step + 1) for step in Step]
     has_numbered_choices = any(name[:1].isdigit() for name in form.field.choices)
     is_spelling = bool(form.cursor.spelled and _spelled_choice(form, form.cursor.spelled))
-    return is_a_step and not (form.field.takes_text or has_numbered_choices or is_spelling)
+    return is_a_step and not (has_numbered_choices or is_spelling)
 
 
 def type_text(store: Store, text: str) -> None:
+    """A digit never changes the step, where the keys after it would overwrite other fields."""
     form = _held(store).form
-    if form.field.kind is Kind.CHOICE:
+    if not store.state.dialogs and _is_meant_for_a_step(form, text):
+        step = Step(int(text) - 1).label
+        store.say(f"No number goes here. Tab moves on; alt+{text} goes to {step}.", "caution")
+    elif form.field.kind is Kind.CHOICE:
         spell(store, form.cursor.spelled + text)
     elif form.field.kind is Kind.TOGGLE:
         store.say(f"Space switches {form.field.label} on and off.", "caution")
@@ -175,7 +213,7 @@ async def _list_choices(store: Store) -> None:
     form = _held(store).form
     field = form.field
     if form.cursor.spelled and _spelled_choice(form, form.cursor.spelled):
-        _along(1, store)
+        _onward(store)
         return
     options = [Option(name, name, description) for name, description in field.choices.items()]
     chosen = await store.ask(picker(field.label, options, form.text_of(field)))
@@ -195,7 +233,14 @@ def _press(store: Store) -> None:
     elif store.study.form.pending:
         store.say(f"{button.label}: {store.study.obstacle()}", "caution")
     else:
-        store.study = store.study.edited(button.edit_for(""), button.label)
+        store.study = _after_pressing(store.study, button)
+
+
+def _after_pressing(study: Study, button: Field) -> Study:
+    """The cursor leaves a button that removes, or a second Enter would remove the next too."""
+    key = study.form.row.fields[0].key if button.removes else button.leads_to
+    study = study.edited(button.edit_for(""), button.label)
+    return study.moved_to(study.form.cursor_at(key)) if key in study.form.fields else study
 
 
 async def _choose_field(store: Store, key: str) -> None:
@@ -237,6 +282,12 @@ _ANY = _in_field()
 _CHOICE = _in_field(Kind.CHOICE)
 _PLAIN = _in_field(Kind.TOGGLE, Kind.BUTTON)
 
+
+def _is_lone_choice(state: State) -> bool:
+    """In a table the arrows pass over a choice."""
+    return _CHOICE(state) and not _in_table(state)
+
+
 ACTIONS = [
     Action(
         "next-field",
@@ -250,19 +301,29 @@ ACTIONS = [
     Action("previous-field", "Previous field", partial(_along, -1), keys="shift+tab", applies=_ANY),
     Action("row-below", "Down", partial(_across, 1), keys="down", applies=_ANY),
     Action("row-above", "Up", partial(_across, -1), keys="up", applies=_ANY),
+    Action(
+        "cell-right",
+        "Next cell",
+        partial(sideways, 1),
+        keys="right",
+        help="Home or End keeps a cell's text, to edit it",
+        applies=_in_table,
+        shown_keys="←→",
+    ),
+    Action("cell-left", "Previous cell", partial(sideways, -1), keys="left", applies=_in_table),
     Action("field-right", "Right", partial(_along, 1), keys="right", applies=_PLAIN),
     Action("field-left", "Left", partial(_along, -1), keys="left", applies=_PLAIN),
-    Action("end-text", "Done", partial(_along, 1), keys="enter", applies=_in_field(Kind.TEXT)),
+    Action("end-text", "Done", _onward, keys="enter", applies=_in_field(Kind.TEXT)),
     Action(
         "next-choice",
         "Change",
         partial(_cycle, 1),
         keys="right",
         help="Or type the choice; enter lists them",
-        applies=_CHOICE,
+        applies=_is_lone_choice,
         shown_keys="←→",
     ),
-    Action("previous-choice", "Change", partial(_cycle, -1), keys="left", applies=_CHOICE),
+    Action("previous-choice", "Change", partial(_cycle, -1), keys="left", applies=_is_lone_choice),
     Action("list-choices", "List", _list_choices, keys="enter space", applies=_CHOICE),
     Action("erase-spelled", "Erase", _erase_spelled, keys="backspace", applies=_CHOICE),
     Action("switch", "Switch", _switch, keys="space enter", applies=_in_field(Kind.TOGGLE)),

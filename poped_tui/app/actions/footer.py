@@ -12,7 +12,7 @@ from poped_tui.app.styled import Click, KeyHint
 _ON_STEP = {
     Step.MODEL: "next-choice switch press next-step search more save",
     Step.GUESSES: "next-step how-few search from-summary more save back",
-    Step.STUDY: "next-step search add-group more back move-samples",
+    Step.STUDY: "give-all next-step search add-group more next-field back move-samples",
     Step.SEARCH: "next-choice search how-few next-step more back save",
     Step.RESULTS: "take-offer search next-tab bench export back save next-design rivals",
 }

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from poped_tui.app.actions import (
+    alike,
     analytes,
     designs,
     fields,
@@ -21,7 +22,13 @@ _BY_TOPIC = {
     "Forms": fields.ACTIONS,
     "Results": results.ACTIONS,
     "Searching": [*searching.ACTIONS, *pilot.ACTIONS, *summary_numbers.ACTIONS],
-    "Designs": [*designs.ACTIONS, *groups.ACTIONS, *samples.ACTIONS, *analytes.ACTIONS],
+    "Designs": [
+        *designs.ACTIONS,
+        *groups.ACTIONS,
+        *alike.ACTIONS,
+        *samples.ACTIONS,
+        *analytes.ACTIONS,
+    ],
     "Plot": plots.ACTIONS,
     "Steps": [*steps.ACTIONS, *steps.JUMPS],
     "Files": files.ACTIONS,

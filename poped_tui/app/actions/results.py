@@ -17,6 +17,8 @@ from poped_tui.app.state.dialogs import WIDEST_READER, Option, Render, Size
 from poped_tui.app.state.steps import Step
 from poped_tui.app.state.study import Study
 from poped_tui.app.styled import Line, Span, paragraph
+from sessions.edits.predose import add_predose, groups_without_predose
+from sessions.english import counted
 
 if TYPE_CHECKING:
     from poped_tui.display.document import Document
@@ -85,6 +87,26 @@ async def _read(
         await follow_up(store)
 
 
+async def _show_bench_sheet(store: Store, *further: Option) -> None:
+    answers = [_EXPORT, TUBE_SHEET, *further]
+    if groups_without_predose(store.study.session, store.study.design_index):
+        answers.append(Option(_add_predose, "Add predose", key="p"))
+    await _read("Bench sheet", _bench_sheet, store, answers)
+
+
+async def _add_predose(store: Store) -> None:
+    study = store.study
+    groups = groups_without_predose(study.session, study.design_index)
+    store.study = study.edited(add_predose(groups), "adding predose samples")
+    store.say(f"Added a predose sample to {counted(len(groups), 'group')}.")
+    await _show_bench_sheet(store, Option(_undo_predose, "Undo", key="ctrl+z"))
+
+
+async def _undo_predose(store: Store) -> None:
+    store.study = store.study.with_workspace(store.study.workspace.undone())
+    await _show_bench_sheet(store)
+
+
 def _how_to_read(room: Size) -> list[Line]:
     lines: list[Line] = []
     for subject, text in _HOW_TO_READ.items():
@@ -130,7 +152,7 @@ ACTIONS = [
     Action(
         "bench",
         "Bench sheet",
-        partial(_read, "Bench sheet", _bench_sheet, answers=[_EXPORT, TUBE_SHEET]),
+        _show_bench_sheet,
         keys="b",
         help="Doses and samples, with time windows",
         applies=_IN_RESULTS,

@@ -6,6 +6,7 @@ The engine is imported inside the workers, because loading numba would stall the
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from engine.runtime.monitor import Cancelled, Monitor
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 _LONGER = 10  # seconds
 _HOW_FEW = "How many animals?"
+_FOR_ETHICS = "Add this design, and its report (^x) holds a paragraph for the ethics committee."
 
 
 class _Found(NamedTuple):
@@ -45,6 +47,7 @@ class _Found(NamedTuple):
 class _Counted(NamedTuple):
     found: _Found | None
     document: "Document"
+    offer: str = "Add this design"
 
 
 class _Target(NamedTuple):
@@ -156,8 +159,22 @@ def _fewest_for_cv(session: Session, cv: float, monitor: Monitor) -> _Counted:
     from poped_tui.tasks.fewest import find_fewest
 
     fewest = find_fewest(session, cv, monitor)
-    found = _Found(fewest.session, fewest.design.name) if fewest.design else None
-    return _Counted(found, fewest_document(fewest))
+    document = fewest_document(fewest)
+    if fewest.design:
+        return _Counted(_Found(fewest.session, fewest.design.name), document)
+    if fewest.animals is None:
+        return _Counted(None, document)
+    offer = f"Add the design with {fewest.animals_in_all} animals"
+    return _Counted(_with_animals(session, fewest.animals), document, offer)
+
+
+def _with_animals(session: Session, animals: int) -> _Found:
+    """The start design, with so many in each group."""
+    start = session.start_design
+    assert start is not None
+    groups = tuple(group.model_copy(update={"animals": animals}) for group in start.groups)
+    extended = add_design(session, Design(name="enough animals", found_by=BY_CV, groups=groups))
+    return _Found(extended, extended.designs[-1].name)
 
 
 def _fewest_for_power(session: Session, power: float, monitor: Monitor) -> _Counted:
@@ -165,8 +182,12 @@ def _fewest_for_power(session: Session, power: float, monitor: Monitor) -> _Coun
     from poped_tui.tasks.sample_size import find_sample_size
 
     size = find_sample_size(session, power, monitor)
-    found = _Found(size.session, size.design.name) if size.design else None
-    return _Counted(found, sample_size_document(size))
+    document = sample_size_document(size)
+    if size.design is None:
+        return _Counted(None, document)
+    opening = list(takewhile(lambda block: isinstance(block, str), document))
+    document = [*opening, _FOR_ETHICS, *document[len(opening) :]]
+    return _Counted(_Found(size.session, size.design.name), document)
 
 
 _TARGETS = {
@@ -196,14 +217,14 @@ async def _how_few(store: Store) -> None:
         return
     ascii_only = store.state.ascii_only
 
-    def work(monitor: Monitor) -> tuple[_Found | None, Render]:
+    def work(monitor: Monitor) -> tuple[_Counted, Render]:
         from poped_tui.app.services.drawing import renderer
 
-        found, document = target.find(session, percentage(typed), monitor)
-        return found, renderer(document, ascii_only)
+        counted = target.find(session, percentage(typed), monitor)
+        return counted, renderer(counted.document, ascii_only)
 
-    found, render = await store.run_task("Searching", work)
-    answers = [Option(found, "Add this design", key="enter")] if found else []
+    counted, render = await store.run_task("Searching", work)
+    answers = [Option(counted.found, counted.offer, key="enter")] if counted.found else []
     if chosen := await store.read(_HOW_FEW, render, answers, WIDEST_READER):
         _show(store, chosen)
 

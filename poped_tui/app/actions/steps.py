@@ -3,8 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from poped_tui.app.actions.action import Action
-from poped_tui.app.actions.fields import leaves_digit_to_the_steps
+from poped_tui.app.actions.action import Action, on
 from poped_tui.app.actions.starting import show_start
 from poped_tui.app.services.store import Store
 from poped_tui.app.state.steps import Step
@@ -86,18 +85,19 @@ def _going_to(step: Step) -> Action:
 def _go_by_digit(step: Step, store: Store) -> None:
     way_back = str(store.study.step + 1)
     _go_to(step, store)
-    if store.study.is_in_form and not leaves_digit_to_the_steps(store.study.form, way_back):
+    if store.study.is_in_form:
         store.say(f"Here a digit goes into the field; alt+{way_back} goes back.", "caution")
 
 
 def _going_by_digit(step: Step) -> Action:
-    """Where no field takes the digit."""
+    """Only on Results, which has no field that the digit could be meant for."""
     return replace(
         _going_to(step),
         id=f"digit-{step + 1}",
         run=partial(_go_by_digit, step),
         keys=str(step + 1),
         help="",
+        applies=on(Step.RESULTS),
     )
 
 

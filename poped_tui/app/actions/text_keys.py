@@ -23,6 +23,7 @@ _EDITING_KEYS: dict[str, Callable[[TextEntry], TextEntry]] = {
     "end": TextEntry.end,
     "ctrl+e": TextEntry.end,
 }
+_SIDEWAYS = {"left": -1, "right": 1}
 
 
 def takes_question_mark(state: State) -> bool:
@@ -57,18 +58,23 @@ def take(store: Store, item: KeyPress | Paste) -> bool:
 
 
 def _take_into_form(store: Store, item: KeyPress | Paste) -> bool:
-    from poped_tui.app.actions import fields  # not needed for the first screen
+    from poped_tui.app.actions import alike, fields  # not needed for the first screen
 
     form = fields.form_in_focus(store.state)
     if form is None:
         return False
+    study = store.state.active_study
+    if _text_of(item) == "=" and study and alike.is_in_a_groups_row(study):
+        return False  # no cell there has a use for it
     if form.field.takes_text:
+        by = _SIDEWAYS.get(item.name) if isinstance(item, KeyPress) else None
+        if by and fields.leaves_the_text(form, by):
+            fields.sideways(by, store)
+            return True
         if entry := _after(form.entry, item):
             fields.edit_text(store, entry)
         return entry is not None
     text = _text_of(item)
-    if not store.state.dialogs and fields.leaves_digit_to_the_steps(form, text):
-        return False
     is_a_press = text == " " and not form.cursor.spelled
     if text and not is_a_press:
         fields.type_text(store, text)

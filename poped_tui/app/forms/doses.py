@@ -51,7 +51,8 @@ def timing_cells(cells: Cells) -> list[Field | str]:
 
 def remove_button(key: Key, what: str, edit: Edit) -> Field:
     help = Help(f"Remove {what}; ^z brings it back.")
-    return replace(fields.button(f"remove {key}", f"Remove {what}", help, edit), caption="×")
+    button = fields.button(f"remove {key}", f"Remove {what}", help, edit)
+    return replace(button, caption="×", removes=True)
 
 
 def dose_cells(session: Session, at: DoseAt, dose: Dose) -> Cells:

@@ -52,6 +52,8 @@ class Field:
     has_named_formulas: bool = False  # it reads `name = formula`, and `place` is the table of those
     action: str = ""  # the id of an action that it runs, in place of an edit
     subject: int | None = None  # what that action is about
+    removes: bool = False  # so the cursor comes to it only when it is sent there
+    leads_to: str = ""  # the key of the field that takes the cursor when this button has gone
 
     @property
     def takes_text(self) -> bool:

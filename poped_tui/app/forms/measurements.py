@@ -17,6 +17,7 @@ _BELOW_LOQ = {
     FLOOR: Wording("imprecise", "a number, whose error is the LOQ"),
     CENSORED: Wording("only BLQ", "no number, only that it is lower"),
 }
+_MOST_USUAL_ERROR = 50  # percent
 _ADD = Help("Also measure a metabolite, the compound in a tissue, or anything else.", "brain")
 
 
@@ -35,6 +36,9 @@ def measurements_section(session: Session, more: bool) -> Section:
     rows = [table.header]
     for name in session.measure:
         rows.append(table.row(measurement_title(name), _cells(session, name) | {"add": add}))
+    if (largest := max((measure.error_pct for measure in measures), default=0)) > _MOST_USUAL_ERROR:
+        remark = f"An error of {largest:g} % is unusually large; an assay's is nearer 15 %."
+        rows.append(fields.prose(remark, "caution"))
     rows += _analyte_rows(session, more)
     if not fits_beside:
         rows.append(row("", add))

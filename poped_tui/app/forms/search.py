@@ -1,5 +1,6 @@
 """Step 4: what a search may change, and the lab's limits."""
 
+import math
 from collections.abc import Iterator
 
 from poped_tui.app.forms import fields, typed
@@ -12,6 +13,7 @@ from poped_tui.formatting import exact, time_text, times_text
 from sessions.edits import search
 from sessions.edits.edit import Edit
 from sessions.edits.study_length import last_offered
+from sessions.english import listing
 from sessions.faults import Key
 from sessions.schema.tables import DoseRange, Session, TimeGrid
 from sessions.translate.designs import arms_of
@@ -44,6 +46,19 @@ def _space_rows(session: Session) -> Iterator[Row]:
         yield _candidate_times_row(session)
     if "doses" in varied:
         yield _candidate_doses_row(session)
+        yield from _left_out_doses_rows(session)
+
+
+def _left_out_doses_rows(session: Session) -> Iterator[Row]:
+    """A typed list may leave planned doses out on purpose, but not unnoticed."""
+    offered = session.search.doses
+    if not isinstance(offered, tuple) or session.start_design is None:
+        return
+    varied = [group for group in session.start_design.groups if not group.keep_doses]
+    planned = {dose.amount for group in varied for dose in group.doses if dose.amount}
+    if left_out := sorted(planned.difference(offered)):
+        amounts = listing(map(exact, left_out), "or")
+        yield fields.prose(f"A search cannot choose the planned {amounts}.", "caution")
 
 
 def _start_row(session: Session) -> Row:
@@ -75,9 +90,13 @@ def _samples_row(session: Session) -> Row:
     return row("Samples per animal" if is_serial else "Times per group", samples)
 
 
-def _candidate_times_text(times: TimeGrid | tuple[float, ...] | None, unit: str | None) -> str:
+def _candidate_times_text(session: Session) -> str:
+    """A list ends with the study, unless that would leave nothing to show."""
+    times = session.search.times
+    unit = session.units.time
     if not isinstance(times, TimeGrid):
-        return times_text(times or (), unit, precise=True)
+        within = [time for time in times or () if time <= (session.search.until or math.inf)]
+        return times_text(within or times or (), unit, precise=True)
     grid = (times.first, times.to, times.step)
     first, last, step = (time_text(time, unit, precise=True) for time in grid)
     return f"{first} to {last} step {step}"
@@ -94,7 +113,7 @@ def _candidate_times_row(session: Session) -> Row:
     times = fields.text_field(
         _SEARCH / "times",
         "Possible times",
-        _candidate_times_text(session.search.times, unit),
+        _candidate_times_text(session),
         to_edit,
         Help(
             "The times to choose from: a range with a step, or a list.",

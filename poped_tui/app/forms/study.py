@@ -6,11 +6,11 @@ from functools import partial
 from itertools import zip_longest
 
 from poped_tui.app.forms import fields, typed
+from poped_tui.app.forms.alike import offer_rows
 from poped_tui.app.forms.doses import (
     dose_cells,
     dose_headers,
     remove_button,
-    repeats_text,
     timing_cells,
 )
 from poped_tui.app.forms.dosing_cycles import cycle_cells
@@ -72,7 +72,7 @@ def study_form(session: Session, options: FormOptions) -> list[Section]:
     for position, group in enumerate(groups):
         at = GroupAt(options.design, position)
         rows += _group_rows(session, table, at, group, options.more)
-    rows += _unlike_dosing_rows(session, options.design)
+    rows += offer_rows(session, options.design)
     title = "Groups"
     if len(session.designs) > 1:
         title = f"Groups of {shortened(session.designs[options.design].name, _WIDEST_TITLE)}"
@@ -83,23 +83,6 @@ def _as_shown(session: Session, group: Group) -> Group:
     """With one dose standing for a weekly cycle."""
     is_cycle = cycle_text(session, group.doses)
     return group.model_copy(update={"doses": group.doses[:1]}) if is_cycle else group
-
-
-def _unlike_dosing_rows(session: Session, design: int) -> list[Row]:
-    """Where groups repeat one dose each, but not alike, a button offers each way to all."""
-    dosed = [group.doses for group in session.designs[design].groups if group.doses]
-    if any(len(given) > 1 for given in dosed):
-        return []
-    buttons = {}
-    for (dose,) in dosed:
-        if dose.count and dose.every:
-            text = repeats_text(dose, session.units.time)
-            repeat = designs.repeat_in_all_groups(design, count=dose.count, every=dose.every)
-            help = Help(f"Dose every group {text}.")
-            buttons[text] = fields.button(f"dose all {text}", text, help, repeat)
-    if len(buttons) < 2:
-        return []
-    return [row("", "! Dosing differs; give all", *buttons.values())]
 
 
 def _group_rows(
@@ -142,6 +125,7 @@ def _design_row(session: Session, index: int) -> Row:
     if len(session.designs) == 1:
         return row("Design", name, done, copy, add_group)
     delete = fields.action_button("delete-design", "Delete", Help("Delete this design."))
+    delete = replace(delete, removes=True)
     return row("Design", _which_design(session, index), name, done, copy, delete, add_group)
 
 

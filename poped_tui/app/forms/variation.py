@@ -94,7 +94,7 @@ def _dose_order_row(session: Session) -> Row:
         "keep their order",
         session.search.keep_dose_order,
         search.set_keep_dose_order,
-        Help("A lower dose stays lower, a group's equal doses equal, and a vehicle a vehicle."),
+        Help("A lower dose stays lower, equal doses equal, and a vehicle a vehicle."),
     )
     return row("Doses of the groups", keep)
 

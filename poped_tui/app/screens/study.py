@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from poped_tui.app.panes import Placed
+from poped_tui.app.panes import Area, Placed
 from poped_tui.app.screens.form_panes import form_claims, help_claim, with_field_hint
 from poped_tui.app.screens.layout import Claim, columns, stacked
 from poped_tui.app.screens.number_panes import precision_claim, warning_claims
@@ -24,15 +24,30 @@ def _groups_claim(study: Study, width: int, kept_lines: int) -> Claim:
     return replace(claim, pane=replace(claim.pane, note=note), least=least, floor=floor)
 
 
+def _narrow_claims(state: State, study: Study, main: Area) -> list[Claim]:
+    """Where a warning leaves no room for all groups, the plot gives way, unless it is in use."""
+    width = main.text_width
+    warnings = warning_claims(state, width)
+    numbers = [precision_claim(state, width), *warnings]
+    groups = _groups_claim(study, width, _kept_lines(main, warnings))
+    is_plot_in_use = study.plot.pick or study.plot.is_a_closer_look
+    if warnings and groups.pane.body.height > groups.least and not is_plot_in_use:
+        return [groups, *numbers]
+    return [groups, *numbers, *plot_claims(state, study)]
+
+
+def _kept_lines(main: Area, warnings: list[Claim]) -> int:
+    return main.height // 2 - (2 if warnings else 1)
+
+
 def study_panes(state: State, study: Study) -> list[Placed]:
     main, side = columns(state.size)
     width = main.text_width
-    warnings = warning_claims(state, width)
-    groups = _groups_claim(study, width, kept_lines=main.height // 2 - (4 if warnings else 1))
     if side is None:
-        claims = [groups, precision_claim(state, width), *warnings, *plot_claims(state, study)]
-        panes = stacked(claims, main)
+        panes = stacked(_narrow_claims(state, study, main), main)
     else:
+        warnings = warning_claims(state, width)
+        groups = _groups_claim(study, width, _kept_lines(main, warnings))
         schedule = [tab for tab in tabs_of(state, study) if not tab.lists_designs]
         claims = [
             groups,

@@ -38,7 +38,16 @@ class Form:
         """The one that has the cursor."""
         if self.cursor.key in self.fields:
             return self.fields[self.cursor.key]
-        return list(self.fields.values())[min(self.cursor.index, len(self.fields) - 1)]
+        heir = list(self.fields.values())[min(self.cursor.index, len(self.fields) - 1)]
+        return self._row_of(heir).fields[0] if heir.removes else heir
+
+    @property
+    def row(self) -> Row:
+        """The one that has the cursor."""
+        return self._row_of(self.field)
+
+    def _row_of(self, field: Field) -> Row:
+        return next(row for row in self.rows if field in row.fields)
 
     @property
     def entry(self) -> TextEntry:
@@ -58,18 +67,31 @@ class Form:
         keys = list(self.fields)
         return self.cursor_at(keys[(keys.index(self.field.key) + by) % len(keys)])
 
+    def onward(self) -> Cursor:
+        """After an entry, to the next field on which one more Enter removes nothing."""
+        fields = list(self.fields.values())
+        after = fields.index(self.field) + 1
+        safe = (field for field in fields[after:] + fields[:after] if not field.removes)
+        return self.cursor_at(next(safe).key)
+
+    def beside(self, by: int) -> Field | None:
+        """The neighbour in the row."""
+        fields = self.row.fields
+        index = fields.index(self.field) + by
+        return fields[index] if 0 <= index < len(fields) else None
+
     def across(self, by: int) -> Cursor:
-        """To the row above or below: in a table to the nearest column, and else to its start."""
-        here = next(index for index, row in enumerate(self.rows) if self.field in row.fields)
-        if not 0 <= here + by < len(self.rows):
-            return self.cursor_at(self.field.key)
-        old = self.rows[here]
-        new = self.rows[here + by]
-        if not old.table or old.table != new.table:
-            return self.cursor_at(new.fields[0].key)
-        column = old.cells.index(self.field)
-        nearest = min(new.fields, key=lambda field: abs(new.cells.index(field) - column))
-        return self.cursor_at(nearest.key)
+        """To the start of the row above or below; in a table, to the next cell of the column."""
+        here = self.rows.index(self.row)
+        ahead = self.rows[here + 1 :] if by > 0 else self.rows[:here][::-1]
+        table = self.row.table
+        column = self.row.cells.index(self.field)
+        of_table = [index for index, row in enumerate(ahead) if table and row.table == table]
+        for index in of_table:
+            if isinstance(cell := ahead[index].cells[column], Field):
+                return self.cursor_at(cell.key)
+        beyond = ahead[of_table[-1] + 1 :] if of_table else ahead
+        return self.cursor_at(beyond[0].fields[0].key if beyond else self.field.key)
 
 
 @runtime_checkable

@@ -153,7 +153,7 @@ class Study:
         return self.with_workspace(self.workspace.with_session(session, description))
 
     def edited(self, edit: Edit, description: str) -> "Study":
-        session = edited(self.session, edit, keeps_nca_limit=self.workspace.draft.keeps_nca_limit)
+        session = edited(self.session, edit, own=self.workspace.draft.own)
         return self.with_session(session, description)
 
     def with_options(self, **changes: Any) -> "Study":

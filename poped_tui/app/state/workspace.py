@@ -7,19 +7,18 @@ from typing import NamedTuple
 
 from poped_tui.app.forms.complaints import Pending, pending_from
 from poped_tui.app.forms.fields import Field
-from sessions.edits.editing import edited
+from sessions.edits.editing import SEARCH_KEYS, edited
 from sessions.faults import BadValue, InputError, Key
 from sessions.schema.tables import Session
 
 _MOST_UNDOS = 500
-_NCA_LIMIT = Key("search", "nca_within_pct")
 
 
 @dataclass(frozen=True)
 class Draft:
     session: Session
     pending: Mapping[str, Pending] = field(default_factory=dict)  # by field key
-    keeps_nca_limit: bool = True  # unless it came with a new study, and was never typed
+    own: frozenset[str] = SEARCH_KEYS  # but for those that came with a new study, until typed
 
     def pending_without(self, keys: Collection[str]) -> dict[str, Pending]:
         return {key: entry for key, entry in self.pending.items() if key not in keys}
@@ -34,14 +33,12 @@ class Draft:
         for company in companies:
             try:
                 edits = [form[key].edit_for(self.pending[key].text) for key in company]
-                session = edited(
-                    self.session, *edits, typed.edit_for(text), keeps_nca_limit=self.keeps_nca_limit
-                )
+                session = edited(self.session, *edits, typed.edit_for(text), own=self.own)
             except (BadValue, InputError) as error:
                 refused = pending_from(error, typed, text, step)
             else:
-                is_own = self.keeps_nca_limit or typed.place == _NCA_LIMIT
-                return Draft(session, self.pending_without({typed.key, *company}), is_own)
+                own = self.own | {key for key in SEARCH_KEYS if typed.place == Key("search", key)}
+                return Draft(session, self.pending_without({typed.key, *company}), own)
         return replace(self, pending={**self.pending, typed.key: refused})
 
 
@@ -69,7 +66,7 @@ class Workspace:
 
     @classmethod
     def new(cls, session: Session) -> "Workspace":
-        return cls(Draft(session, keeps_nca_limit=False), saved=session)
+        return cls(Draft(session, own=frozenset()), saved=session)
 
     @property
     def session(self) -> Session:

@@ -206,7 +206,7 @@ async def test_options_have_plain_words_and_a_measurement_may_draw_no_blood():
     async with using("receptor") as user:
         await user.press("ctrl+n ctrl+t")
         for label, keys in (
-            ("Under the LOQ", "right"),
+            ("Under the LOQ", "enter down enter"),
             ("Draws blood", "space"),
             ("Design should be good", "right"),
             ("Other parameters", "right"),

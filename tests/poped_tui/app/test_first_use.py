@@ -160,11 +160,12 @@ async def test_a_goal_on_the_effect_shows_it_first_and_the_key_to_the_other_plot
         assert "log · F5 effect" in await user.read()
 
 
-async def test_a_digit_changes_the_step_wherever_no_field_can_take_it():
+async def test_a_digit_changes_the_step_only_on_results():
     async with using("rat-iv-oral") as user:
-        await user.press("alt+5 4 5")
-        assert user.study.step is Step.RESULTS
-        await user.press("3")
+        await user.press("alt+3 tab 4")
+        assert user.study.step is Step.STUDY
+        assert "Tab moves on; alt+4 goes to Search" in await user.read()
+        await user.press("shift+tab alt+5 3")
         assert "alt+5 goes back" in await user.read()
         await user.press("5")
         assert user.study.design.groups[0].animals == 5

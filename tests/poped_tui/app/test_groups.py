@@ -28,6 +28,7 @@ async def test_how_many_animals_show_a_knockouts_lower_clearance():
         assert "% chance of showing that clearance differs" in screen
         await user.press("ctrl+g p enter")
         assert "animals will do for 80 % power" in await user.read()
+        assert "a paragraph for the ethics committee" in await user.read()
         await user.press("enter")
         assert user.study.design.groups[1].differs == {"CL": "CL*CL_ratio"}
         assert user.study.design.groups[1].name == "knockout"
@@ -108,8 +109,8 @@ async def test_doses_times_and_days_are_typed_as_in_a_protocol():
         await user.go_to("Repeats")
         await user.type("daily", "ctrl+n")
         group = user.study.design.groups[0]
-        assert group.times == (0, 72, 168, 240)
-        assert (group.doses[0].count, group.doses[0].every) == (10, 24)
+        assert group.times == (0, 72, 168, 240, 336)
+        assert (group.doses[0].count, group.doses[0].every) == (14, 24)
         assert user.session.search.first_dose_on == "Mon"
         await user.go_to("Working days")
         await user.type("mon-fri")
