@@ -36,8 +36,9 @@ def measurements_section(session: Session, more: bool) -> Section:
     rows = [table.header]
     for name in session.measure:
         rows.append(table.row(measurement_title(name), _cells(session, name) | {"add": add}))
-    if (largest := max((measure.error_pct for measure in measures), default=0)) > _MOST_USUAL_ERROR:
-        remark = f"An error of {largest:g} % is unusually large; an assay's is nearer 15 %."
+    largest = max((measure.error_pct for measure in measures), default=0)
+    if largest > _MOST_USUAL_ERROR:  # a narrow Guesses has no pane of warnings
+        remark = f"An error of {largest:g} % is very large: is it a slip?"
         rows.append(fields.prose(remark, "caution"))
     rows += _analyte_rows(session, more)
     if not fits_beside:

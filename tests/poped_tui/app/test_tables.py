@@ -27,7 +27,7 @@ async def test_left_and_right_go_from_cell_to_cell_and_change_nothing_on_the_way
         await user.press("right right 2")
         assert (user.session.measure["pk"].error_pct, user.session.measure["pk"].loq) == (15, 2)
         await user.press("left left left end 2")
-        assert "An error of 152 % is unusually large" in await user.read()
+        assert "An error of 152 % is very large" in await user.read()
         await user.press("alt+3 left 4 right right 3 right right right space 3 0")
         group = user.study.design.groups[0]
         assert (group.animals, group.sampling) == (4, "serial")
