@@ -36,7 +36,7 @@ def planned_like(session: Session, pilot: Pilot) -> Session:
 
     A time at which a group had nothing to measure is not planned again.
     """
-    planned = edited(session, _set_groups(_groups_like(pilot)))
+    planned = edited(session, _set_groups(_groups_like(pilot)), own=())
     return edited(planned, give(how_given(planned)))
 
 

@@ -182,7 +182,7 @@ def test_a_target_cv_comes_with_the_best_spread():
     sizes = [group.animals for group in fewest.best_spread.design.groups]
     assert sum(sizes) < fewest.animals_in_all
     words = " ".join(part for part in fewest_document(fewest) if isinstance(part, str))
-    assert f"Best spread, {sum(sizes)} will do" in words
+    assert f"With smaller groups, {sum(sizes)} will do" in words
     assert "with 6 animals the largest CV stays above 19 %" in words
 
     def largest_cv(split):

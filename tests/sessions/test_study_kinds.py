@@ -78,7 +78,9 @@ def test_the_brain_is_in_the_unit_of_plasma_so_their_ratio_has_none():
 
 
 def test_the_limit_on_trapezoids_goes_when_a_new_study_gets_repeated_doses():
-    daily = edited(new_session(), doses.repeat(DoseAt(GroupAt(0, 0), 0), count=5, every=24))
+    repeat = doses.repeat(DoseAt(GroupAt(0, 0), 0), count=5, every=24)
+    daily = edited(new_session(), repeat, own=())
+    assert edited(new_session(), repeat).search.nca_within_pct == 10
     assert new_session().search.nca_within_pct == 10
     assert daily.search.nca_within_pct is None
     assert edited(daily, setting(Key("search", "nca_within_pct"), 10)).search.nca_within_pct == 10
