@@ -10,6 +10,7 @@ import numpy as np
 from engine import capacity
 from engine.arrays import Floats
 from engine.errors import Cause, Failure, Resource, TooLarge
+from engine.kernels.compiling import prebuild
 from engine.models.blame import typed_concentration
 from engine.models.closed_form import LinearSolver
 from engine.models.formulas import FormulaSolver
@@ -81,6 +82,8 @@ class Predictor:
         check_cells(math.prod(shape), Resource.DESIGN_CELLS)
         batches = self._batches(sets, doses, times.shape[1], monitor.threads)
         out = np.zeros(shape)
+        if isinstance(self._solver, LinearSolver):
+            prebuild.wait_for_closed_forms(monitor)
 
         def solve(batch: slice) -> dict[int, Failure]:
             own_times = times[batch] if len(times) > 1 else times

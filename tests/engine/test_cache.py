@@ -158,15 +158,18 @@ def test_other_processes_build_the_kernels(tmp_path):
     program = """
 from engine.kernels.compiling import prebuild
 from engine.runtime.monitor import Monitor
+import poped_tui
 monitor = Monitor()
 monitor.threads = 2
 prebuild.start_if_needed(monitor)
+poped_tui.evaluate(poped_tui.load("renal"))
 for part in (prebuild.SEARCH, prebuild.PROOF):
     prebuild.wait(part, monitor)
     prebuild.build(part)
 print([len(own.stats.cache_hits) for own in (prebuild.exchange, prebuild.relax)])
+print(len(prebuild.superpose.stats.cache_hits))
 """
-    assert output_of(program, POPED_TUI_CACHE=tmp_path) == "[1, 1]"
+    assert output_of(program, POPED_TUI_CACHE=tmp_path) == "[1, 1]\n1"
 
 
 @pytest.fixture

@@ -19,6 +19,7 @@ from engine.kernels.proving.warm_up import bound_one_sample
 from engine.kernels.searching.exchange import exchange
 from engine.kernels.searching.warm_up import exchange_nothing, score_nothing_known, score_one_design
 from engine.kernels.solving.integration import integrate
+from engine.kernels.solving.superposition import superpose
 from engine.kernels.solving.warm_up import integrate_nothing, superpose_nothing
 from engine.runtime.monitor import Monitor
 
@@ -48,7 +49,7 @@ _PARTS = {
         ),
         integrate,
     ),
-    # Each also takes a small kernel that is needed once the search has ended.
+    # Each begins with a small kernel, so that the process which waits for them compiles none.
     SEARCH: _Part((score_nothing_known, exchange_nothing), exchange),
     PROOF: _Part((superpose_nothing, bound_one_sample), relax),
 }
@@ -112,15 +113,21 @@ def start_if_needed(monitor: Monitor) -> None:
                 _start(part)
 
 
-def wait(part: str, monitor: Monitor) -> None:
+def wait_for_closed_forms(monitor: Monitor) -> None:
+    """Compiling them here too would take a core from the builders, which a search also awaits."""
+    if PROOF not in _at_low_priority:
+        wait(PROOF, monitor, is_enough=lambda: not needs_compiling(superpose))
+
+
+def wait(part: str, monitor: Monitor, is_enough: Callable[[], bool] = lambda: False) -> None:
     builder = _builders.get(part)
-    if builder is None or builder.returncode is not None:
+    if builder is None or builder.returncode is not None or is_enough():
         return
     if trouble.has_been_reported():  # it could not hand its work over
         builder.terminate()
     if builder.poll() is None:
         announce_compiling()
-    while builder.returncode is None:
+    while builder.returncode is None and not is_enough():
         monitor.check()
         with suppress(subprocess.TimeoutExpired):
             builder.wait(_SECONDS_BETWEEN_CHECKS)
