@@ -51,8 +51,9 @@ def precision_of(root: Floats, gradients: Floats, accuracy: float) -> Precision:
     if not (inverse_factor**2).sum() < SINGULAR_TRACE:
         return _partial_precision(root, gradients, informed)
 
-    largest_error = np.linalg.norm(inverse_factor, 2)
-    condition = largest_error**2 * np.linalg.norm(information, 2)
+    principal_errors = np.linalg.svdvals(inverse_factor)
+    largest_error = principal_errors.max()
+    condition = (largest_error / principal_errors.min()) ** 2
     spoiled = bool(
         condition * _EPSILON > 1e-3
         or np.sqrt(condition) * accuracy > 1e-2
