@@ -12,6 +12,7 @@ class NoticeKind(StrEnum):
     EFFECT_WITHOUT_COMPOUND = auto()
     FRACTION_OVER_ONE = auto()
     GUESS_OUTSIDE_SETS = auto()
+    BASELINE_NOT_CONTROL = auto()
     LARGE_ERROR = auto()
     # A design
     UNINFORMED = auto()
@@ -28,6 +29,9 @@ class NoticeKind(StrEnum):
     NOTHING_TO_DETECT = auto()
     SPARSE_SAMPLING = auto()
     OVERTIME = auto()
+    DOSED_DESPITE_ITS_NAME = auto()
+    DOSED_PAST_THE_END = auto()
+    LARGE_TUMOUR = auto()
     # A search
     SHARING_NOT_EXHAUSTED = auto()
     POOR_PRECISION = auto()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from poped_tui.advice.groups import group_names
 from poped_tui.display.changes import cv_change, is_compared
 from poped_tui.display.nca import shows_nca
 from poped_tui.display.outside_the_search import breach_text, not_on_offer
@@ -160,10 +161,12 @@ def _robustness_clauses(
 def _nca_clauses(result: DesignResult, baseline: DesignResult) -> list[str]:
     """The largest loss in what trapezoids would read, group for group."""
     planned = {group: pool for pool in baseline.nca for group in pool.groups}
+    groups = group_names(result.design)
     losses = []
     for pool in result.nca:
         if (old := planned.get(pool.groups[0])) is None:
             continue
+        of_group = f" of {inert(groups[pool.groups[0] - 1])}" if len(result.nca) > 1 else ""
         biases = {
             "AUC": (old.auc_bias_pct, pool.auc_bias_pct),
             "Cmax": (old.cmax_bias_pct, pool.cmax_bias_pct),
@@ -172,7 +175,7 @@ def _nca_clauses(result: DesignResult, baseline: DesignResult) -> list[str]:
             if before is None or after is None:
                 continue
             if abs(after) > max(_NCA_CLOSE_PCT, abs(before) + _NCA_LOSS_POINTS):
-                losses.append(_Shift(name, abs(before), abs(after)))
+                losses.append(_Shift(f"{name}{of_group}", abs(before), abs(after)))
     if not losses:
         return []
     worst = max(losses, key=lambda loss: loss.after - loss.before)

@@ -107,6 +107,7 @@ def _groups_table(session: Session, sheet: BenchSheet, actions: list[Action]) ->
         Header("group", "Group"),
         Header("animals", "Animals"),
         Header("doses", "Dose", wraps=True),
+        Header("volume", "mL/kg", is_blank=True),
         Header("samples", "Samples" if has_tubes else "Readings", wraps=True),
     ]
     caption = ""
@@ -220,6 +221,8 @@ def _why_windows_differ(session: Session, sheet: BenchSheet) -> str:
     if tight:
         named = listing(first_few(tight, _MOST_TIGHT_NAMED))
         text += f". They are tighter for {named}, where the result depends most on the timing"
+    if session.search.working_hours:
+        text += ". They are what the data allow, so one may reach past the working hours"
     return f"{text}."
 
 

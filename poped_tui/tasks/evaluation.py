@@ -17,6 +17,7 @@ from poped_tui.advice.groups import counted_group_names, group_names
 from poped_tui.advice.large_errors import truly_low
 from poped_tui.advice.limits import breach_notice, overtime_notice
 from poped_tui.advice.low_samples import low_sample_notices, worst_cv
+from poped_tui.advice.oversights import oversight_notices
 from poped_tui.advice.power import power_notices
 from poped_tui.advice.sparse_sampling import sparse_sampling_notices
 from poped_tui.advice.trapezoids import poor_trapezoid_notices
@@ -84,6 +85,7 @@ def _practical_notices(
     session: Session, design: Design, arms: Arms, readings: list[PoolReading], monitor: Monitor
 ) -> Iterator[Notice]:
     """Of what can still be changed."""
+    yield from oversight_notices(session, design, arms, monitor)
     groups = group_names(design)
     profiles = CachedProfiles(problem_of(session), monitor)
     for breach in limits_of(session, arms).breaches(arms, profiles):

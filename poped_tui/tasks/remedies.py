@@ -94,13 +94,25 @@ def find_remedies(session: Session, outcome: Outcome, monitor: Monitor) -> tuple
         if so_far and so_far.largest_cv <= POOR_CV:
             continue
         to_beat = so_far.largest_cv / _NEARLY_AS_GOOD if so_far else _WORTHWHILE * before
-        largest_cv = _tried(problem, change.plan, plan.start, tolerance, monitor)
+        arms = _tried(problem, change.plan, plan.start, tolerance, monitor)
+        if arms is None:
+            continue
+        largest_cv = _largest(problem, cv_at_guess(problem, arms + plan.earlier, monitor))
         if largest_cv < to_beat:
-            best[change.kind] = Remedy(change.kind, change.action, largest_cv, session, change.edit)
+            action = _with_its_cost(change, plan.start, arms)
+            best[change.kind] = Remedy(change.kind, action, largest_cv, session, change.edit)
     known = _best_to_know(session, plan, monitor)
     if known and known.largest_cv < _WORTHWHILE * before:
         best[known.kind] = known
     return tuple(sorted(best.values(), key=_preference))
+
+
+def _with_its_cost(change: _Change, before: Arms, after: Arms) -> str:
+    """In a terminal group each further sample is a further animal."""
+    animals = total_animals(after)
+    if change.kind is not RemedyKind.MORE_SAMPLES or animals == total_animals(before):
+        return change.action
+    return f"{change.action}, and so {animals} animals in place of {total_animals(before)},"
 
 
 def _plan_from(session: Session, outcome: Outcome) -> Plan:
@@ -186,22 +198,24 @@ def _as_design(session: Session, arms: Arms) -> Design:
     return design_from(start_of(session), arms, name="", drop_empty_doses=False)
 
 
-def _tried(problem: Problem, plan: Plan, found: Arms, tolerance: float, monitor: Monitor) -> float:
-    """The largest CV after a search at the guess alone.
+def _tried(
+    problem: Problem, plan: Plan, found: Arms, tolerance: float, monitor: Monitor
+) -> Arms | None:
+    """What a search finds at the guess alone.
 
-    It is infinite if the search cannot be made, or breaks a limit that the `found` design keeps.
+    None if the search cannot be made, or breaks a limit that the `found` design keeps.
     """
     try:
         arms = find_roughly(problem, plan, tolerance, monitor)
     except EngineError:
-        return math.inf
+        return None
     monitor.check()
     profiles = CachedProfiles(problem, monitor)
     limits = Limits(limit for limit in plan.limits if not isinstance(limit, ListedTimes))
     were_broken = {breach.limit for breach in limits.breaches(found, profiles)}
     if any(breach.limit not in were_broken for breach in limits.breaches(arms, profiles)):
-        return math.inf
-    return _largest(problem, cv_at_guess(problem, arms + plan.earlier, monitor))
+        return None
+    return arms
 
 
 def _best_to_know(session: Session, plan: Plan, monitor: Monitor) -> Remedy | None:

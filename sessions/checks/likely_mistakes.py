@@ -1,8 +1,10 @@
 """What is legal in a session, but probably not meant."""
 
+import re
 from collections.abc import Iterator
 
 from engine.expressions.tree import names_in
+from engine.models.library.pd import PD_MODELS, TURNOVER_BASELINE
 from engine.models.system import CONCENTRATION, PD
 from sessions.english import listing
 from sessions.notices import Notice, NoticeKind
@@ -12,6 +14,8 @@ from sessions.units.labels import described_parameter
 from sessions.units.own_units import in_study_units
 
 _FAR_FROM_SETS = 2
+_RELATIVE_TO_UNTREATED = re.compile(r"% ?(of )?(control|baseline|vehicle)", re.IGNORECASE)
+_BASELINE_SLACK = 5  # percent
 
 
 def model_notices(session: Session) -> Iterator[Notice]:
@@ -38,8 +42,24 @@ def _is_fraction(session: Session, name: str) -> bool:
     return described is not None and described.is_fraction
 
 
+def _baseline_notices(session: Session) -> Iterator[Notice]:
+    """Whoever changes the turnover of a biomarker seldom means to move its baseline."""
+    unit = session.units.effect or ""
+    model = PD_MODELS.get(session.pd.model) if session.pd else None
+    if not (model and model.initial == TURNOVER_BASELINE and _RELATIVE_TO_UNTREATED.match(unit)):
+        return
+    production, loss = (session.parameters[name].value for name in ("kin", "kout"))
+    if loss > 0 and abs(production / loss - 100) > _BASELINE_SLACK:
+        yield Notice(
+            NoticeKind.BASELINE_NOT_CONTROL,
+            f"The baseline, {TURNOVER_BASELINE}, is {production / loss:.0f} {unit}: "
+            f"for 100, make kin {100 * loss:.4g}.",
+        )
+
+
 def guess_notices(session: Session) -> Iterator[Notice]:
     session = in_study_units(session)
+    yield from _baseline_notices(session)
     for name, parameter in session.parameters.items():
         guess = parameter.value
         if guess > 1 and _is_fraction(session, name):

@@ -74,8 +74,11 @@ class PdModel:
     initial: str = "0"
 
 
+TURNOVER_BASELINE = "kin/kout"
+
+
 def _turnover(description: str, action: tuple[ModelParameter, ...], rate: str) -> PdModel:
-    return PdModel(description, (*action, _KIN, _KOUT), rate=rate, initial="kin/kout")
+    return PdModel(description, (*action, _KIN, _KOUT), rate=rate, initial=TURNOVER_BASELINE)
 
 
 PD_MODELS = {

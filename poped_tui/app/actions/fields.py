@@ -192,7 +192,10 @@ def _is_meant_for_a_step(form: Form, text: str) -> bool:
 
 def type_text(store: Store, text: str) -> None:
     """A digit never changes the step, where the keys after it would overwrite other fields."""
-    form = _held(store).form
+    owner = _held(store)
+    form = owner.form
+    if form.field.kind is Kind.TOGGLE:
+        _put(store, owner.with_cursor(replace(form.cursor_at(form.field.key), spelled=text)))
     if not store.state.dialogs and _is_meant_for_a_step(form, text):
         step = Step(int(text) - 1).label
         store.say(f"No number goes here. Tab moves on; alt+{text} goes to {step}.", "caution")
@@ -224,6 +227,14 @@ async def _list_choices(store: Store) -> None:
 def _switch(store: Store) -> None:
     form = _held(store).form
     _give(store, form.field, "" if form.text_of(form.field) else ON)
+
+
+def _enter_on_a_box(store: Store) -> None:
+    """After text that was meant for another field, it goes on, as it would have there."""
+    if _held(store).form.cursor.spelled:
+        _onward(store)
+    else:
+        _switch(store)
 
 
 def _press(store: Store) -> None:
@@ -326,7 +337,8 @@ ACTIONS = [
     Action("previous-choice", "Change", partial(_cycle, -1), keys="left", applies=_is_lone_choice),
     Action("list-choices", "List", _list_choices, keys="enter space", applies=_CHOICE),
     Action("erase-spelled", "Erase", _erase_spelled, keys="backspace", applies=_CHOICE),
-    Action("switch", "Switch", _switch, keys="space enter", applies=_in_field(Kind.TOGGLE)),
+    Action("switch", "Switch", _switch, keys="space", applies=_in_field(Kind.TOGGLE)),
+    Action("end-box", "Switch", _enter_on_a_box, keys="enter", applies=_in_field(Kind.TOGGLE)),
     Action("press", "Press", _press, keys="enter space", applies=_in_field(Kind.BUTTON)),
     Action("choose-field", "Go to a field", _choose_field, applies=lambda state: True),
     Action(

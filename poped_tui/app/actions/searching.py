@@ -147,11 +147,19 @@ async def search(store: Store, seconds: float = 0.0) -> None:
         store.say(remark)
 
 
+async def _search_after(store: Store, changed: Study) -> None:
+    """One key does both, so one undo takes both back."""
+    store.study = changed
+    await search(store)
+    workspace = replace(store.study.workspace, past=changed.workspace.past)
+    store.study = store.study.with_workspace(workspace)
+
+
 async def _take_offer(store: Store) -> None:
     offer = store.study.offer
     assert offer is not None
-    store.study = store.study.with_session(offer.changed, "the change that the search advised")
-    await search(store)
+    advised = store.study.with_session(offer.changed, "the change that the search advised")
+    await _search_after(store, advised)
 
 
 def _fewest_for_cv(session: Session, cv: float, monitor: Monitor) -> _Counted:
@@ -230,8 +238,7 @@ async def _how_few(store: Store) -> None:
 
 
 async def _doubt_the_model(store: Store) -> None:
-    store.study = store.study.edited(add_natural_rivals(), "adding rival models")
-    await search(store)
+    await _search_after(store, store.study.edited(add_natural_rivals(), "adding rival models"))
     names = listing(rival.name for rival in store.study.session.rivals)
     store.say(f"Searched for a design that also serves {names}.")
 

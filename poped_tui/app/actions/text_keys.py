@@ -75,7 +75,7 @@ def _take_into_form(store: Store, item: KeyPress | Paste) -> bool:
             fields.edit_text(store, entry)
         return entry is not None
     text = _text_of(item)
-    is_a_press = text == " " and not form.cursor.spelled
+    is_a_press = text == " " and not (form.field.choices and form.cursor.spelled)
     if text and not is_a_press:
         fields.type_text(store, text)
     return bool(text) and not is_a_press

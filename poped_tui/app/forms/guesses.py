@@ -145,7 +145,7 @@ def _certainty_cell(session: Session, name: str) -> Field | str:
         return f"{figure(min(given), 2)} to {figure(max(given), 2)}"
     return fields.joint_field(
         Key("parameters", name),
-        f"How sure of {display_name(session, name)}",
+        f"{display_name(session, name)} off by",
         _certainty_text(parameter),
         partial(_certainty_edit, name),
         _SURE,

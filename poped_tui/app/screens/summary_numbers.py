@@ -15,9 +15,11 @@ def summary_panes(dialog: SummaryDialog, size: Size) -> list[Placed]:
     whole = body_area(size)
     width = text_width(size) + FRAME_WIDTH
     lines = dialog.outcome.lines
-    if dialog.refresh_for(size) or dialog.pending:
+    is_working = bool(dialog.refresh_for(size))
+    if is_working or dialog.pending:
         lines = [restyled(line, "stale") for line in lines]
-    outcome = Pane("outcome", "The guesses that they give", Text(lines))
+    note = [Span("working…", "quiet")] if is_working else []
+    outcome = Pane("outcome", "The guesses that they give", Text(lines), note=note)
     claims = [*form_claims(dialog.form, text_width(size)), Claim(outcome, least=6, grows=True)]
     area = whole._replace(x=max(0, (whole.width - width) // 2), width=width)
     if is_roomy(whole):

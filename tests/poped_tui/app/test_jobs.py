@@ -182,7 +182,7 @@ async def test_a_poor_cv_comes_with_a_remedy_on_one_key():
         await user.press("a")
         assert max(user.study.design.groups[0].times) > 0.5
         assert user.state.numbers.value.result.cv["CL"] < before / 2
-        await user.press("ctrl+z ctrl+z")
+        await user.press("ctrl+z")
         assert user.session.search.until is None
         await user.press("f4 up a")  # adopting the searched session would now lose the copy
         assert user.session.designs[-1].name == "optimised copy"

@@ -110,3 +110,16 @@ async def test_enter_takes_more_animals_where_no_number_of_samples_will_do():
         await user.press("enter")
         assert user.study.design.name == "enough animals"
         assert user.state.numbers.value.result.cv["CL"] <= 10
+
+
+async def test_a_number_and_enter_do_not_tick_a_box():
+    async with using("rat-iv-oral") as user:
+        await user.press("alt+2")
+        await user.go_to("CL is known")
+        await user.press("8 enter")
+        assert not user.session.parameters["CL"].fixed
+        await user.go_to("CL is known")
+        await user.press("enter")
+        assert user.session.parameters["CL"].fixed
+        await user.press("8 space")
+        assert not user.session.parameters["CL"].fixed
