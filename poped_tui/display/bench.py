@@ -107,8 +107,8 @@ def _groups_table(session: Session, sheet: BenchSheet, actions: list[Action]) ->
         Header("group", "Group"),
         Header("animals", "Animals"),
         Header("doses", "Dose", wraps=True),
-        Header("volume", "mL/kg", is_blank=True),
         Header("samples", "Samples" if has_tubes else "Readings", wraps=True),
+        Header("volume", "Dose volume", is_blank=True),
     ]
     caption = ""
     if has_own_amounts(session):

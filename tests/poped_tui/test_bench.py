@@ -583,3 +583,17 @@ def test_a_terminal_group_says_which_animals_go_when():
     _, groups, *_ = document_of(terminal_study([2, 8, 24]))
     lines = groups.column("samples").cells[1].split("\n")
     assert lines == ["terminal", "2 h: B4 to B6", "8 h: B1 to B3", "24 h: B7 to B9"]
+
+
+def test_the_groups_have_room_for_a_dose_volume():
+    groups = next(
+        block for block in document_of(example("rat-iv-oral")) if isinstance(block, Table)
+    )
+    assert [column.id for column in groups.columns if column.is_blank] == ["volume"]
+
+
+def test_the_sheet_says_that_windows_take_no_account_of_working_hours():
+    remark = "may reach past the working hours"
+    hours = {"search.first_dose_at": "08:00", "search.working_hours": ["08:00", "17:00"]}
+    assert remark in prose_of(document_of(example("rat-iv-oral", hours)))
+    assert remark not in prose_of(document_of(session_with()))
