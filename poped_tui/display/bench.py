@@ -108,7 +108,6 @@ def _groups_table(session: Session, sheet: BenchSheet, actions: list[Action]) ->
         Header("animals", "Animals"),
         Header("doses", "Dose", wraps=True),
         Header("samples", "Samples" if has_tubes else "Readings", wraps=True),
-        Header("volume", "Dose volume", is_blank=True),
     ]
     caption = ""
     if has_own_amounts(session):
@@ -257,6 +256,18 @@ def _groups(session: Session, sheet: BenchSheet, actions: list[Action]) -> Docum
     ]
 
 
+def _formulations(sheet: BenchSheet) -> Document:
+    """To fill in: a session knows doses, but not what they are made up in."""
+    groups = enumerate(sheet.design.groups)
+    rows = [{"group": group_title(group, index)} for index, group in groups if group.doses]
+    headers = [
+        Header("group", "Group"),
+        Header("strength", "Strength", is_blank=True),
+        Header("volume", "Dose volume", is_blank=True),
+    ]
+    return [Heading("Formulations", level=3), simple_table(headers, rows)] if rows else []
+
+
 def bench_document(session: Session, result: DesignResult, monitor: Monitor) -> Document:
     sheet = bench_sheet(session, result, monitor)
     how_to_read = _how_to_read(session, sheet)
@@ -271,5 +282,6 @@ def bench_document(session: Session, result: DesignResult, monitor: Monitor) -> 
         *timetable_cautions(session, sheet, timetable),
         *rota_cautions(rota),
         *days_document(session, sheet, timetable.actions, rota),
+        *_formulations(sheet),
         *weights,
     ]

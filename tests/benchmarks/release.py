@@ -4,8 +4,10 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from tests.benchmarks.timing import WORKLOADS, Row, seconds_once, shown
@@ -13,21 +15,19 @@ from tests.support import CASES, ROOT
 from tests.terminal import environment
 
 RELEASE = "47a5588"
-TURNS = 3  # a shared machine has slow spells, which must not all fall on one side
-# Its least time, once the kernels are loaded. One thread is timed by CPU, and more by the clock.
+COLD_TURNS = 5
+# It does the work once for each line that it reads. One thread is timed by CPU, more by the clock.
 TIMED = """
 import sys, time, poped_tui
-task, path, threads, repeats, other_path = sys.argv[1:]
+task, path, threads, other_path = sys.argv[1:]
 work = getattr(poped_tui, task)
 clock = time.process_time if threads == "1" else time.perf_counter
 poped_tui.optimize(poped_tui.load(other_path))
-durations = []
-for _ in range(int(repeats)):
+for _ in sys.stdin:
     session = poped_tui.load(path)
     started = clock()
     work(session, threads=int(threads))
-    durations.append(clock() - started)
-print(min(durations))
+    print(clock() - started, flush=True)
 """
 
 
@@ -35,20 +35,20 @@ class Work(NamedTuple):
     task: str
     path: Path
     threads: int
-    repeats: int
+    turns: int
     target: str
 
 
 WARM = [
-    Work("optimize", WORKLOADS / "tmdd.toml", threads=1, repeats=1, target="5×"),
-    Work("optimize", WORKLOADS / "fine-grid.toml", threads=1, repeats=1, target="15×"),
-    Work("simulate", WORKLOADS / "friberg.toml", threads=1, repeats=1, target="5×"),
-    Work("simulate", CASES / "model-receptor.toml", threads=1, repeats=1, target="1×"),
-    Work("optimize", CASES / "times-renal-repeats.toml", threads=2, repeats=100, target="1.25×"),
-    Work("optimize", CASES / "doses-receptor.toml", threads=2, repeats=25, target="1.25×"),
-    Work("optimize", CASES / "times-renal.toml", threads=2, repeats=100, target="1×"),
-    Work("optimize", CASES / "doses-turnover-worst.toml", threads=2, repeats=25, target="1×"),
-    Work("optimize", CASES / "limits-iv-oral.toml", threads=2, repeats=25, target="1×"),
+    Work("optimize", WORKLOADS / "tmdd.toml", threads=1, turns=3, target="5×"),
+    Work("optimize", WORKLOADS / "fine-grid.toml", threads=1, turns=3, target="15×"),
+    Work("simulate", WORKLOADS / "friberg.toml", threads=1, turns=3, target="5×"),
+    Work("simulate", CASES / "model-receptor.toml", threads=1, turns=3, target="1×"),
+    Work("optimize", CASES / "times-renal-repeats.toml", threads=2, turns=300, target="1.25×"),
+    Work("optimize", CASES / "doses-receptor.toml", threads=2, turns=50, target="1.25×"),
+    Work("optimize", CASES / "times-renal.toml", threads=2, turns=300, target="1×"),
+    Work("optimize", CASES / "doses-turnover-worst.toml", threads=2, turns=50, target="1×"),
+    Work("optimize", CASES / "limits-iv-oral.toml", threads=2, turns=50, target="1×"),
 ]
 
 
@@ -56,19 +56,36 @@ def python_in(tree, cache, *words):
     variables = environment(PYTHONPATH=str(tree), POPED_TUI_CACHE=str(cache))
     variables.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, *map(str, words)]
-    return subprocess.run(command, cwd=tree, env=variables, capture_output=True, check=True).stdout
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen(command, cwd=tree, env=variables, text=True, **pipes)
 
 
-def warm_seconds(work, tree, cache):
-    other_path = CASES / "doses-receptor.toml"
-    words = (work.task, work.path, work.threads, work.repeats, other_path)
-    return float(python_in(tree, cache, "-c", TIMED, *words))
+@contextmanager
+def warm_timer(work, tree, cache):
+    words = (work.task, work.path, work.threads, CASES / "doses-receptor.toml")
+    with python_in(tree, cache, "-c", TIMED, *words) as process:
+
+        def seconds():
+            print(file=process.stdin, flush=True)
+            return float(process.stdout.readline())
+
+        yield seconds
 
 
-def cold_seconds(name, tree, _cache):
+def cold_seconds(name, tree):
     with tempfile.TemporaryDirectory() as empty:
-        words = ("-m", "poped_tui", "optimize", CASES / f"{name}.toml")
-        return seconds_once(partial(python_in, tree, empty, *words))
+        process = python_in(tree, empty, "-m", "poped_tui", "optimize", CASES / f"{name}.toml")
+        duration = seconds_once(process.communicate)
+    assert process.returncode == 0
+    return duration
+
+
+def compared(what, time_old, time_new, turns, target):
+    """A shared machine has slow spells, so each run is set against the one just before it."""
+    pairs = [(time_old(), time_new()) for _ in range(turns)]
+    ratio = median(before / now for before, now in pairs)
+    before, now = map(median, zip(*pairs, strict=True))
+    return Row(what, f"{shown(now)}; {ratio:.2f}× quicker than its {shown(before)}", target)
 
 
 def against_the_first_release():
@@ -80,15 +97,11 @@ def against_the_first_release():
         with tarfile.open(archive) as files:
             files.extractall(old, filter="data")
 
-        def compared(what, measure, target):
-            turns = [(measure(old, cache), measure(ROOT, cache)) for _ in range(TURNS)]
-            before, now = map(min, zip(*turns, strict=True))
-            figure = f"{shown(now)}; {before / now:.2f}× quicker than its {shown(before)}"
-            return Row(what, figure, target)
-
         for work in WARM:
             what = f"`{work.task} {work.path.stem}`, threads: {work.threads}"
-            yield compared(what, partial(warm_seconds, work), work.target)
+            with warm_timer(work, old, cache) as before, warm_timer(work, ROOT, cache) as now:
+                yield compared(what, before, now, work.turns, work.target)
         for name in ("times-renal", "doses-receptor"):
             what = f"`optimize {name}` with an empty cache"
-            yield compared(what, partial(cold_seconds, name), "1.5×")
+            before, now = (partial(cold_seconds, name, tree) for tree in (old, ROOT))
+            yield compared(what, before, now, COLD_TURNS, "1.5×")

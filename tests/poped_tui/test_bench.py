@@ -585,11 +585,10 @@ def test_a_terminal_group_says_which_animals_go_when():
     assert lines == ["terminal", "2 h: B4 to B6", "8 h: B1 to B3", "24 h: B7 to B9"]
 
 
-def test_the_groups_have_room_for_a_dose_volume():
-    groups = next(
-        block for block in document_of(example("rat-iv-oral")) if isinstance(block, Table)
-    )
-    assert [column.id for column in groups.columns if column.is_blank] == ["volume"]
+def test_each_dosed_group_has_room_for_its_formulation():
+    *_, heading, table = document_of(example("rat-iv-oral"))
+    assert (heading.text, len(table.labels.cells)) == ("Formulations", 2)
+    assert [column.id for column in table.columns if column.is_blank] == ["strength", "volume"]
 
 
 def test_the_sheet_says_that_windows_take_no_account_of_working_hours():
