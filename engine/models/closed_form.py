@@ -1,6 +1,7 @@
 """The exact path for library PK models with linear elimination."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,14 @@ class Modes(NamedTuple):
     weight_derivatives: dict[str, Floats]
 
 
+@cache
+def _patterns(compartment_count: int) -> Floats:
+    """As [parameter, compartment]: of the clearance, each flow to a tissue, and each volume."""
+    compartments = np.eye(compartment_count)
+    central = compartments[0]
+    return np.vstack([central, central - compartments[1:], compartments])
+
+
 def disposition_modes(
     values: Mapping[str, Floats], disposition: Disposition, clearance: str
 ) -> Modes:
@@ -37,36 +46,35 @@ def disposition_modes(
     to V, for its own *pattern* p, and the derivatives are first-order perturbations by that.
     Rates come slowest first and are always distinct, since they interlace with the tissues' own.
     """
-    compartments = np.eye(len(disposition.volumes))
-    central = compartments[0]
-    exchanges = dict(zip(disposition.flows, central - compartments[1:], strict=True))
-    flow_patterns = {clearance: central, **exchanges}
-    volume_patterns = dict(zip(disposition.volumes, compartments, strict=True))
-
-    flows = sum(
-        values[name][:, None, None] * np.outer(pattern, pattern)
-        for name, pattern in flow_patterns.items()
-    )
-    root_volumes = np.sqrt(np.stack([values[name] for name in disposition.volumes], axis=1))
-    symmetric = flows / root_volumes[:, :, None] / root_volumes[:, None, :]
-    rates, vectors = np.linalg.eigh(np.nan_to_num(symmetric))
+    flow_names = (clearance, *disposition.flows)
+    count = len(flow_names)  # of compartments too
+    patterns = _patterns(count)
+    flows = np.array([values[name] for name in flow_names]).T
+    root_volumes = np.sqrt([values[name] for name in disposition.volumes]).T
+    scaled_patterns = patterns[:count] / root_volumes[:, None, :]
+    symmetric = (scaled_patterns.mT * flows[:, None, :]) @ scaled_patterns
+    if not np.isfinite(symmetric).all():
+        symmetric = np.nan_to_num(symmetric)
+    rates, vectors = np.linalg.eigh(symmetric)
     vectors /= root_volumes[:, :, None]
-    in_central = vectors[:, 0]
     gaps = rates[:, :, None] - rates[:, None, :]
     inverse_gaps = np.divide(1.0, gaps, out=np.zeros_like(gaps), where=gaps != 0)
 
-    modes = Modes(rates, weights=in_central**2, rate_derivatives={}, weight_derivatives={})
-    for name, pattern in (flow_patterns | volume_patterns).items():
-        along = pattern @ vectors
-        from_other_modes = (inverse_gaps @ (along * in_central)[:, :, None])[:, :, 0]
-        mixing = 2 * in_central * along * from_other_modes
-        if name in flow_patterns:
-            modes.rate_derivatives[name] = along**2
-            modes.weight_derivatives[name] = mixing
-        else:
-            modes.rate_derivatives[name] = -rates * along**2
-            modes.weight_derivatives[name] = -rates * mixing - (in_central * along) ** 2
-    return modes
+    # These are [set, parameter, mode], the flows and then the volumes.
+    along = patterns @ vectors
+    overlaps = along * vectors[:, :1]
+    of_rates = along**2
+    of_weights = 2 * overlaps * (overlaps @ inverse_gaps.mT)
+    of_rates[:, count:] *= -rates[:, None]
+    of_weights[:, count:] *= -rates[:, None]
+    of_weights[:, count:] -= overlaps[:, count:] ** 2
+    names = (*flow_names, *disposition.volumes)
+    return Modes(
+        rates,
+        weights=vectors[:, 0] ** 2,
+        rate_derivatives=dict(zip(names, of_rates.swapaxes(0, 1), strict=True)),
+        weight_derivatives=dict(zip(names, of_weights.swapaxes(0, 1), strict=True)),
+    )
 
 
 def _absorption(depot: Depot | None, values: Mapping[str, Floats], sets: int) -> Absorption:

@@ -6,7 +6,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, chain
 from typing import NamedTuple
 
@@ -53,6 +53,8 @@ class Boxes:
         every_option = chain.from_iterable(self.options)
         self._dosings = list(dict.fromkeys(Dosing(own.arm, own.treatment) for own in every_option))
         self._scratch = PerThread(self._make_scratch)
+        # A box and its parts often have the same heaviest vertex.
+        self._remembered_design = lru_cache(maxsize=256)(self._design_at)
 
     @cached_property
     def _tables(self) -> Floats:
@@ -163,6 +165,10 @@ class Boxes:
 
     def design_at(self, vertex: Ints) -> ScoredDesign:
         """A slot that follows another is put where that is."""
+        return self._remembered_design(tuple(vertex.tolist()))
+
+    def _design_at(self, coordinates: tuple[int, ...]) -> ScoredDesign:
+        vertex = np.array(coordinates)
         chosen = zip(self.options, self._options_in(vertex), strict=True)
         combination = tuple(level for options, index in chosen for level in options[index].levels)
         placement = vertex[self._search.times.slots.leader].astype(np.int64)

@@ -27,6 +27,18 @@ def _one_strict_climb(slot_count: int) -> Attempts:
     return Attempts(np.zeros(shape), reaches=np.zeros(shape, np.int64), strictness=np.ones(1))
 
 
+def _reaches_of_kicks(slots: Slots, kicks: int, random: np.random.Generator) -> Ints:
+    """They take turns: one moves a few samples anywhere, the next all of them a little."""
+    candidates = len(slots.near_from)
+    free_count = max(1, int(leading_slots(slots).sum()))
+    draws = random.random((kicks, len(slots.list_of)))
+    moved_on_average = random.uniform(1.5, 3.5, (kicks, 1))
+    reaches = candidates * (draws < moved_on_average / free_count)
+    log_reach = random.uniform(0, math.log(1 + candidates / 12), (kicks, 1))
+    reaches[1::2] = np.ceil(np.exp(log_reach[1::2]))
+    return reaches
+
+
 class TimeSearch:
     """A *restart* climbs from random times, and a *kick* from the best times slightly changed."""
 
@@ -55,11 +67,10 @@ class TimeSearch:
             return ScoredDesign(float(merits.max()), combination, placements[merits.argmax()])
         tables = search.tables_for(combination)
         budget = search.options.budget(combination)
-        random = search.random(purpose)
         placement = start.placement.copy()
         if shortlist.is_worthwhile(len(search.times.times)):
             short = shortlist.Shortlist(tables, budget, self._landmarks(combination), placement)
-            attempts = self._attempts(short.tables.slots, random, restarts, kicks)
+            attempts = self._attempts(short.tables.slots, purpose, restarts, kicks)
             scratch = exchange_scratch(short.tables.slots, short.tables.scoring)
             improve(short.tables, short.budget, short.placement, attempts, scratch, self._stop)
             placement = short.candidates[short.placement]
@@ -67,7 +78,7 @@ class TimeSearch:
                 return search.scored(combination, placement)
             attempts = _one_strict_climb(len(placement))
         else:
-            attempts = self._attempts(tables.slots, random, restarts, kicks)
+            attempts = self._attempts(tables.slots, purpose, restarts, kicks)
         merit = improve(tables, budget, placement, attempts, search.scratch(), self._stop)
         return ScoredDesign(merit, combination, search.times.in_order(placement, shapes))
 
@@ -97,25 +108,16 @@ class TimeSearch:
         rows = self._search.tables_for(combination).rows
         return shortlist.landmarks(rows, len(self._search.times.times))
 
-    def _attempts(
-        self, slots: Slots, random: np.random.Generator, restarts: int, kicks: int
-    ) -> Attempts:
-        """Kicks take turns: one moves a few samples anywhere, the next all of them a little."""
-        candidates = len(slots.near_from)
-        free_count = max(1, int(leading_slots(slots).sum()))
+    def _attempts(self, slots: Slots, purpose: object, restarts: int, kicks: int) -> Attempts:
+        if not (restarts or kicks or self._search.pools.are_limited):
+            return _one_strict_climb(len(slots.list_of))
+        random = self._search.random(purpose)
         shape = (max(1, restarts + kicks), len(slots.list_of))
         shares = random.random(shape)
-
-        draws = random.random((kicks, len(slots.list_of)))
-        moved_on_average = random.uniform(1.5, 3.5, (kicks, 1))
-        few_anywhere = candidates * (draws < moved_on_average / free_count)
-        log_reach = random.uniform(0, np.log(1 + candidates / 12), (kicks, 1))
-        all_a_little = np.ceil(np.exp(log_reach))
-
         reaches = np.zeros(shape, np.int64)
-        reaches[:restarts] = candidates
-        is_odd = np.arange(kicks)[:, None] % 2
-        reaches[restarts : restarts + kicks] = np.where(is_odd, all_a_little, few_anywhere)
+        reaches[:restarts] = len(slots.near_from)
+        if kicks:
+            reaches[restarts:] = _reaches_of_kicks(slots, kicks, random)
         strictness = np.ones(len(shares))
         if self._search.pools.are_limited:
             strictness = random.choice(_FIRST_STRICTNESS, len(shares))

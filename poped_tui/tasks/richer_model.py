@@ -31,7 +31,8 @@ def _richer_pk(session: Session) -> Problem | None:
     if isinstance(session.measure[PK].error_abs, str) and session.definitions:
         return None  # its error may need what is left out below
     richer = with_model_of(session, rival)
-    of_pk = pk_names(richer, system_of(richer))
+    added = richer.parameters.keys() - session.parameters.keys()
+    of_pk = pk_names(session, system_of(session)) | added
     parameters = {
         name: own.model_copy(
             update={"uncertainty_pct": 0, "range": None, "fixed": own.fixed or name not in of_pk}

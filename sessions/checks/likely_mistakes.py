@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from engine.expressions.tree import names_in
+from engine.models.library.catalogue import FRACTION_NAMES
 from engine.models.library.pd import PD_MODELS, TURNOVER_BASELINE
 from engine.models.system import CONCENTRATION, PD
 from sessions.english import listing
@@ -38,7 +39,7 @@ def model_notices(session: Session) -> Iterator[Notice]:
 
 
 def _is_fraction(session: Session, name: str) -> bool:
-    described = described_parameter(session, name)
+    described = described_parameter(session, name) if name in FRACTION_NAMES else None
     return described is not None and described.is_fraction
 
 

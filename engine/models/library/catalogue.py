@@ -5,9 +5,8 @@ from engine.models.library.pk import ABSORPTION, ABSORPTION_TIME, ELIMINATIONS, 
 from engine.models.parameters import ModelParameter
 
 
-def parameters_by_name() -> dict[str, ModelParameter]:
-    """What a name usually means. What it means in one model is in that model's `declared`."""
-    declared = [
+def _every_parameter() -> list[ModelParameter]:
+    return [
         *ELIMINATIONS[LINEAR].parameters,
         *(own for model in PK_MODELS.values() for own in model.parameters),
         *(own for elimination in ELIMINATIONS.values() for own in elimination.parameters),
@@ -16,4 +15,12 @@ def parameters_by_name() -> dict[str, ModelParameter]:
         *EFFECT_COMPARTMENT.declared,
         *(own for model in PD_MODELS.values() for own in model.parameters),
     ]
-    return {parameter.name: parameter for parameter in declared}
+
+
+def parameters_by_name() -> dict[str, ModelParameter]:
+    """What a name usually means. What it means in one model is in that model's `declared`."""
+    return {parameter.name: parameter for parameter in _every_parameter()}
+
+
+# What is a fraction in any model.
+FRACTION_NAMES = frozenset(own.name for own in _every_parameter() if own.is_fraction)
