@@ -126,7 +126,8 @@ class OptionSpace:
     def combinations(self) -> list[Levels]:
         """Every allowed one, least compound first."""
         every = product(*map(range, self.level_counts))
-        return sorted(filter(self.allows, every), key=self.least_dose)
+        allowed = list(filter(self.allows, every))
+        return sorted(allowed, key=self.least_dose) if len(allowed) > 1 else allowed
 
     def is_safe(self, option: Option) -> bool:
         return self._breach(option.treatment) is None

@@ -146,7 +146,8 @@ class Search:
         def at_best_times(combination: Levels) -> ScoredDesign:
             return self.scored(combination, self.carried_over(best, combination))
 
-        for design in self.monitor.map(at_best_times, combinations):
+        others = [own for own in combinations if own != best.combination]
+        for design in self.monitor.map(at_best_times, others):
             self.offer(design)
 
     def _total_dose(self, design: ScoredDesign) -> float:

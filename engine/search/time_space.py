@@ -69,6 +69,7 @@ class TimeSpace:
             raise NoSamples
         self.slots = slots_of(plan, self._layouts, self.times, has_variability=has_variability)
         self.slots_for = lru_cache(maxsize=4096)(self._slots_for)
+        self._ordering = lru_cache(maxsize=4096)(self._ordering_for)
         self.lists_of_arm = [np.flatnonzero(self.slots.arm == arm).tolist() for arm in arms]
         self._leaders = leaders_of_lists(self.slots).tolist()
         self._kept = [self._indices(own.kept) for own in self.lists]
@@ -103,10 +104,14 @@ class TimeSpace:
 
     def in_order(self, placement: Ints, shapes: Shapes) -> Ints:
         """The same design with each list's free slots ascending."""
+        is_free, kept_or_unused = self._ordering(shapes)
+        order = np.where(is_free, placement, kept_or_unused)
+        return placement[np.lexsort((order, self.slots.list_of))]
+
+    def _ordering_for(self, shapes: Shapes) -> tuple[Bools, Ints]:
+        """The free slots, and a rank that puts the kept ones before them and the unused after."""
         slots = self.slots_for(shapes)
-        kept_or_unused = np.where(used_slots(slots), -1, len(self.times))
-        order = np.where(free_slots(slots), placement, kept_or_unused)
-        return placement[np.lexsort((order, slots.list_of))]
+        return free_slots(slots), np.where(used_slots(slots), -1, len(self.times))
 
     def allows(self, placements: Ints, shapes: Shapes) -> Bools:
         """Whether the samples of each placement keep the rules between them."""

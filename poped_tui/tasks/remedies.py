@@ -21,7 +21,7 @@ from engine.runtime.monitor import Monitor
 from engine.search.optimize import Outcome, find_roughly
 from engine.search.plan import Plan
 from engine.search.round_times import round_times
-from engine.study.design import Arms, longest_list, tidy, total_animals
+from engine.study.design import Arms, last_visit_time, longest_list, tidy, total_animals
 from engine.study.problem import Problem
 from poped_tui.formatting import percent, times_in_prose
 from sessions.edits import remedies as edits
@@ -89,10 +89,11 @@ def find_remedies(session: Session, outcome: Outcome, monitor: Monitor) -> tuple
     root = design_root(problem, problem.guess[None], plan.start + plan.earlier, monitor)
     tolerance = loose_tolerance(root)
     best: dict[RemedyKind, Remedy] = {}
+    settled: set[RemedyKind] = set()  # a larger change of these kinds is not worth trying
     for change in _changes(session, plan):
-        so_far = best.get(change.kind)
-        if so_far and so_far.largest_cv <= POOR_CV:
+        if change.kind in settled:
             continue
+        so_far = best.get(change.kind)
         to_beat = so_far.largest_cv / _NEARLY_AS_GOOD if so_far else _WORTHWHILE * before
         arms = _tried(problem, change.plan, plan.start, tolerance, monitor)
         if arms is None:
@@ -101,10 +102,19 @@ def find_remedies(session: Session, outcome: Outcome, monitor: Monitor) -> tuple
         if largest_cv < to_beat:
             action = _with_its_cost(change, plan.start, arms)
             best[change.kind] = Remedy(change.kind, action, largest_cv, session, change.edit)
+            if largest_cv <= POOR_CV:
+                settled.add(change.kind)
+        if largest_cv < math.inf and _spurns_later_times(change, plan, arms):
+            settled.add(change.kind)
     known = _best_to_know(session, plan, monitor)
     if known and known.largest_cv < _WORTHWHILE * before:
         best[known.kind] = known
     return tuple(sorted(best.values(), key=_preference))
+
+
+def _spurns_later_times(change: _Change, before: Plan, found: Arms) -> bool:
+    assert before.times is not None
+    return change.kind is RemedyKind.LATER_TIMES and last_visit_time(found) <= max(before.times)
 
 
 def _with_its_cost(change: _Change, before: Arms, after: Arms) -> str:
