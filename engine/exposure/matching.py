@@ -50,6 +50,7 @@ class _Matching:
         targets: Mapping[str, float],
         held: Collection[str],
         fractions: Collection[str],
+        at_least: Mapping[str, float],
         monitor: Monitor,
     ) -> None:
         self._problem = problem
@@ -61,6 +62,10 @@ class _Matching:
         is_fraction = np.array([name in fractions for name in problem.estimated], bool)
         to_one = -np.log(np.clip(self._guess, 1e-300, 1))
         self._highest = np.where(is_fraction, to_one, _FARTHEST)
+        self._lowest = np.full(len(self._guess), -_FARTHEST)
+        for name, least in at_least.items():
+            index = problem.estimated.index(name)
+            self._lowest[index] = np.log(least / self._guess[index])
 
     def thetas(self, positions: Floats) -> Floats:
         """Each parameter keeps its sign. One that is zero has none, and moves in plain steps."""
@@ -84,7 +89,7 @@ class _Matching:
 
     def at(self, positions: Floats) -> _Points:
         self._monitor.check()
-        positions = np.clip(positions, -_FARTHEST, self._highest) * self._movable
+        positions = np.clip(positions, self._lowest, self._highest) * self._movable
         thetas = self.thetas(positions)
         values, gradients = self._quantities(thetas)
         by_position = np.where(self._guess == 0, 1, thetas[:, self._problem.estimated_columns])
@@ -100,6 +105,7 @@ class _Matching:
         downhill = -np.einsum("ste,st->se", slopes, weights * np.nan_to_num(points.misses))
         downhill -= pull * points.positions
         may_move = (points.positions < self._highest) | (downhill < 0)
+        may_move &= (points.positions > self._lowest) | (downhill > 0)
         slopes = slopes * may_move[:, None]
         curvature = slopes.transpose(0, 2, 1) @ slopes + pull * np.eye(len(self._guess))
         inverse = np.linalg.pinv(curvature, _DAMPING, hermitian=True)
@@ -158,13 +164,15 @@ def match(
     *,
     held: Collection[str] = (),
     fractions: Collection[str] = (),
+    at_least: Mapping[str, float] | None = None,
     yielding: str | None = None,
 ) -> Match:
-    """The estimated parameters move, unless `held`. `fractions` stay at or under 1.
+    """The estimated parameters move, unless `held`.
 
+    `fractions` stay at or under 1, and `at_least` bounds positive ones from below.
     No target is zero. If not all can be met, they share the miss, unless one of them is `yielding`.
     """
-    matching = _Matching(problem, targets, held, fractions, monitor)
+    matching = _Matching(problem, targets, held, fractions, at_least or {}, monitor)
     weights = np.array([0.03 if name == yielding else 1 for name in targets])
     points = matching.at(_starts(problem))
     for pull in _PULLS:

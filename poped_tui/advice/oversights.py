@@ -77,7 +77,7 @@ def _large_tumours(
         time, name, volume = min(too_large)
         yield Notice(
             NoticeKind.LARGE_TUMOUR,
-            f"A typical tumour of {name} is {figure(volume, 2)} {session.units.effect} at "
-            f"{times_in_prose([time], session.units.time)}. If that passes your humane endpoint, "
-            "end the readings sooner: the CVs count every one.",
+            f"Check your humane endpoint: a typical tumour of {name} is {figure(volume, 2)} "
+            f"{session.units.effect} at {times_in_prose([time], session.units.time)}. "
+            "The CVs count every reading, so leave out those that will not be taken.",
         )

@@ -72,6 +72,10 @@ def known_pk_notice() -> Notice:
     )
 
 
+def is_flip_flop(absorption_rate: float, half_life: float | None) -> bool:
+    return math.isclose(absorption_rate * (half_life or 0), math.log(2), rel_tol=1e-4)
+
+
 def summary_notices(
     session: Session, targets: Mapping[str, float], reached: Mapping[str, float | None]
 ) -> Iterator[Notice]:
@@ -85,12 +89,12 @@ def summary_notices(
                 f"to {_worded(session, name, value)}.",
             )
     rate = in_study_units(session).parameters.get(ABSORPTION.rate.name)
-    half_life = reached.get(HALF_LIFE)
-    if rate and half_life and math.isclose(rate.value * half_life, math.log(2), rel_tol=1e-4):
+    if rate and is_flip_flop(rate.value, reached.get(HALF_LIFE)):
         yield Notice(
             NoticeKind.FLIP_FLOP,
             "This half-life is that of absorption, which is slower than elimination (flip-flop). "
-            "If it was measured after an IV dose, choose a model with one more compartment.",
+            "If it was measured after an IV dose, check Tmax and ka, or choose a model with one "
+            "more compartment.",
         )
     if session.goal.sets:
         yield Notice(

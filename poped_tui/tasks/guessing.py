@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 from engine.exposure.matching import Match, match
 from engine.expressions.tree import names_in
+from engine.models.library.pk import ABSORPTION
 from engine.runtime.monitor import Monitor
 from engine.study.problem import EXPOSURES
 from poped_tui.advice.summary_numbers import (
     contradiction,
+    is_flip_flop,
     known_pk_notice,
     not_found,
     summary_notices,
@@ -21,6 +23,7 @@ from sessions.checks.likely_mistakes import guess_notices
 from sessions.edits.editing import edited
 from sessions.edits.guesses import set_known
 from sessions.edits.summary_numbers import (
+    HALF_LIFE,
     built_in_names,
     name_meant,
     take_parameter,
@@ -33,9 +36,10 @@ from sessions.translate.errors import engine_errors_as_faults
 from sessions.translate.problem import estimated_names, problem_of
 from sessions.units import allometry
 from sessions.units.labels import described_parameter
-from sessions.units.own_units import Amount, quantity_factor, read_amount
+from sessions.units.own_units import Amount, in_study_units, quantity_factor, read_amount
 
 _ROUNDING = 0.02  # by which numbers that were quoted to two digits may disagree
+_QUICKER_ABSORPTION = 1.25  # than the last phase, for that not to be absorption's
 
 Written = Iterable[tuple[str, str | float]]  # names and values, as the user gave them
 
@@ -137,7 +141,12 @@ class _Solver:
         self._monitor = monitor
         self._fractions = _fractions(session)
 
-    def match(self, names: Collection[str], yielding: str | None = None) -> Match:
+    def match(
+        self,
+        names: Collection[str],
+        yielding: str | None = None,
+        at_least: Mapping[str, float] | None = None,
+    ) -> Match:
         targets = {name: self._targets[name] for name in names if name in self._targets}
         return match(
             problem_about(self._session, targets),
@@ -145,8 +154,23 @@ class _Solver:
             self._monitor,
             held=[name for name in names if name not in targets],
             fractions=self._fractions,
+            at_least=at_least,
             yielding=yielding,
         )
+
+    def match_as_usually_meant(self, names: Collection[str]) -> Match:
+        """A half-life is that of elimination if it can be, unless the guesses say otherwise."""
+        nearest = self.match(names)
+        rate = ABSORPTION.rate.name
+        half_life = nearest.values.get(HALF_LIFE)
+        if rate not in nearest.moved or not is_flip_flop(nearest.moved[rate], half_life):
+            return nearest
+        before = values_at_guess(self._session, [HALF_LIFE], self._monitor)[HALF_LIFE]
+        if is_flip_flop(in_study_units(self._session).parameters[rate].value, before):
+            return nearest
+        least_rate = _QUICKER_ABSORPTION * nearest.moved[rate]
+        usual = self.match(names, at_least={rate: least_rate})
+        return usual if self.is_met(usual) else nearest
 
     def is_met(self, found: Match) -> bool:
         return all(
@@ -210,7 +234,7 @@ def guess_parameters(
     if reading.targets:
         movable = _with_pk_to_match(guessed)
         solver = _Solver(movable, reading.targets, monitor)
-        found = solver.match(reading.given)
+        found = solver.match_as_usually_meant(reading.given)
         if not solver.is_met(found):
             raise solver.refusal([name for name in reading.given if name not in reading.targets])
         free = _left_free(movable, reading, found)

@@ -156,6 +156,22 @@ def test_a_half_life_of_absorption_is_pointed_out():
     assert kinds_of(guess) == [NoticeKind.FLIP_FLOP]
 
 
+def test_a_half_life_is_that_of_elimination_where_it_can_be():
+    numbers = FIVE | {"CL": "28 mL/min/kg", "half-life": 2.6, "Tmax": 1.5}
+    guess = poped_tui.guess(study_of_kind("iv-oral", "rat"), numbers)
+    assert not guess.warnings
+    disposition = rates(*(guess.values[name] for name in ("CL", "V1", "Q1", "V2", "ka")))[1:, 1:]
+    slowest = -np.linalg.eigvals(disposition).max()
+    assert math.log(2) / slowest == pytest.approx(2.6, rel=1e-3)
+    assert guess.values["Tmax"] == pytest.approx(1.5, rel=1e-3)
+
+
+def test_guesses_with_slow_absorption_keep_it():
+    slow = example("mouse-composite", {"parameters.ka": 0.05})
+    guess = poped_tui.guess(slow, {"half-life": 12})
+    assert guess.values["ka"] == pytest.approx(math.log(2) / 12, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("session", "numbers", "reason"),
     [
