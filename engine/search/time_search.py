@@ -11,6 +11,7 @@ from engine.kernels.searching.moving import exchange_scratch
 from engine.kernels.searching.slots import Slots
 from engine.runtime.monitor import Monitor
 from engine.search import shortlist
+from engine.search.attempts import one_strict_climb, random_attempts
 from engine.search.option_space import Levels
 from engine.search.slot_rules import leading_slots
 from engine.search.state import ScoredDesign, Search
@@ -18,25 +19,6 @@ from engine.search.state import ScoredDesign, Search
 _ENUMERATE_UP_TO = 1_500
 _TASKS_PER_ROUND = 2
 _ATTEMPTS_PER_TASK = 5
-# Designs that keep limits on trapezoids lie on islands, so most climbs may first cross water.
-_FIRST_STRICTNESS = (0.008, 0.04, 0.2, 1.0)
-
-
-def _one_strict_climb(slot_count: int) -> Attempts:
-    shape = (1, slot_count)
-    return Attempts(np.zeros(shape), reaches=np.zeros(shape, np.int64), strictness=np.ones(1))
-
-
-def _reaches_of_kicks(slots: Slots, kicks: int, random: np.random.Generator) -> Ints:
-    """They take turns: one moves a few samples anywhere, the next all of them a little."""
-    candidates = len(slots.near_from)
-    free_count = max(1, int(leading_slots(slots).sum()))
-    draws = random.random((kicks, len(slots.list_of)))
-    moved_on_average = random.uniform(1.5, 3.5, (kicks, 1))
-    reaches = candidates * (draws < moved_on_average / free_count)
-    log_reach = random.uniform(0, math.log(1 + candidates / 12), (kicks, 1))
-    reaches[1::2] = np.ceil(np.exp(log_reach[1::2]))
-    return reaches
 
 
 class TimeSearch:
@@ -76,7 +58,7 @@ class TimeSearch:
             placement = short.candidates[short.placement]
             if (restarts or kicks) and (placement == start.placement).all():
                 return search.scored(combination, placement)
-            attempts = _one_strict_climb(len(placement))
+            attempts = one_strict_climb(len(placement))
         else:
             attempts = self._attempts(tables.slots, purpose, restarts, kicks)
         merit = improve(tables, budget, placement, attempts, search.scratch(), self._stop)
@@ -109,16 +91,15 @@ class TimeSearch:
         return shortlist.landmarks(rows, len(self._search.times.times))
 
     def _attempts(self, slots: Slots, purpose: object, restarts: int, kicks: int) -> Attempts:
-        if not (restarts or kicks or self._search.pools.are_limited):
-            return _one_strict_climb(len(slots.list_of))
-        random = self._search.random(purpose)
-        shape = (max(1, restarts + kicks), len(slots.list_of))
-        shares = random.random(shape)
-        reaches = np.zeros(shape, np.int64)
-        reaches[:restarts] = len(slots.near_from)
-        if kicks:
-            reaches[restarts:] = _reaches_of_kicks(slots, kicks, random)
-        strictness = np.ones(len(shares))
-        if self._search.pools.are_limited:
-            strictness = random.choice(_FIRST_STRICTNESS, len(shares))
-        return Attempts(shares, reaches, strictness)
+        is_priced = self._search.pools.are_limited
+        if not (restarts or kicks or is_priced):
+            return one_strict_climb(len(slots.list_of))
+        return random_attempts(
+            self._search.seed_for(purpose),
+            slot_count=len(slots.list_of),
+            free_count=int(leading_slots(slots).sum()),
+            candidates=len(slots.near_from),
+            restarts=restarts,
+            kicks=kicks,
+            is_priced=is_priced,
+        )

@@ -19,6 +19,7 @@ from sessions.translate.problem import problem_of
 _UNDOSED_NAMES = ("vehicle", "placebo", "untreated")
 _TUMOUR_UNITS = ("mm3", "mm^3", "mm³")
 _LARGEST_TUMOUR_MM3 = 1500  # illustrative: local rules govern
+_ROUGH_TOLERANCE = 1e-4  # the size is quoted to two digits
 
 
 def oversight_notices(
@@ -56,7 +57,8 @@ def _typical_effects(problem: Problem, arm: Arm, monitor: Monitor) -> dict[float
     times = np.unique(arm.times_of(PD))
     if not len(times):
         return {}
-    prediction = predict_treated(problem, arm.treatment, problem.guess[None], times, monitor)
+    guess = problem.guess[None]
+    prediction = predict_treated(problem, arm.treatment, guess, times, monitor, _ROUGH_TOLERANCE)
     effects = prediction.values[0, list(problem.system.readouts).index(PD)]
     return dict(zip(times.tolist(), effects.tolist(), strict=True))
 
