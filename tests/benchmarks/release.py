@@ -84,8 +84,9 @@ def compared(what, time_old, time_new, turns, target):
     """A shared machine has slow spells, so each run is set against the one just before it."""
     pairs = [(time_old(), time_new()) for _ in range(turns)]
     ratio = median(before / now for before, now in pairs)
-    before, now = map(median, zip(*pairs, strict=True))
-    return Row(what, f"{shown(now)}; {ratio:.2f}× quicker than its {shown(before)}", target)
+    before, now = zip(*pairs, strict=True)
+    ratios = f"{ratio:.2f}× as quick, and {min(before) / min(now):.2f}× at best"
+    return Row(what, f"{shown(median(now))} against {shown(median(before))}; {ratios}", target)
 
 
 def against_the_first_release():

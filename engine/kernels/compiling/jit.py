@@ -47,4 +47,4 @@ def helper(function: Function) -> Function:
 
 
 def needs_compiling(entry_point: Any) -> bool:
-    return not (INTERPRETED or entry_point.overloads or is_saved(entry_point.__name__))
+    return not (INTERPRETED or entry_point.signatures or is_saved(entry_point.__name__))
