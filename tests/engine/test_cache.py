@@ -231,14 +231,16 @@ def test_an_untested_numba_calls_a_models_code_without_the_internals():
 import sys
 from engine.expressions.native import NativeFunctions, Slot
 from engine.expressions.parser import parse
-from engine.kernels.compiling.jit import kernel
+from engine.kernels.compiling.jit import kernel, needs_compiling
 from engine.kernels.solving.ode_system import Functions, rates_at, workspace
 slots = {"X": Slot("y", 0), "k": Slot("theta", 0)}
 native = NativeFunctions([[parse("k*X + t").tree]], slots, width=8)
 functions = Functions(*native.addresses * len(Functions._fields))
 work = workspace(states=1, blocks=1, parameters=1)
 work.theta[0] = 2
-kernel(rates_at)(functions, work, 1.0, work.y + 3, work.trial)
+compiled = kernel(rates_at)
+compiled(functions, work, 1.0, work.y + 3, work.trial)
+assert not needs_compiling(compiled)
 print(work.trial[0, 0], "engine.kernels.compiling.tuned" in sys.modules)
 """
     assert output_of(PRETEND_UNTESTED_NUMBA + program) == "7.0 False"
