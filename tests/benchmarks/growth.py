@@ -144,7 +144,5 @@ def long_searches():
         poped_tui.optimize(session)
         waited, efficiency = first_design(session)
         stop = max(seconds_to_stop(session, after) for after in STOPPED_AFTER)
-        figure = (
-            f"{efficiency:.1f} % efficient after {shown(waited)}; scored {shown(stop)} after a stop"
-        )
-        yield Row(f"First design of `{name}`", figure, "1 s")
+        figure = f"{efficiency:.1f} % efficient after {shown(waited)}; stops in {shown(stop)}"
+        yield Row(f"First design of `{name}`", figure, "1 s; 200 ms")
