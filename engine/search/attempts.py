@@ -1,7 +1,6 @@
 """Where the climbs of an exchange start."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
@@ -30,9 +29,8 @@ def _reaches_of_kicks(
     return reaches
 
 
-@lru_cache(maxsize=256)  # they do not depend on the guesses, so the next search wants them again
 def random_attempts(
-    seed: tuple[int, ...],
+    random: np.random.Generator,
     *,
     slot_count: int,
     free_count: int,
@@ -42,7 +40,6 @@ def random_attempts(
     is_priced: bool,
 ) -> Attempts:
     """`is_priced` says that passing a limit on trapezoids has a price."""
-    random = np.random.default_rng(seed)
     shape = (max(1, restarts + kicks), slot_count)
     shares = random.random(shape)
     reaches = np.zeros(shape, np.int64)

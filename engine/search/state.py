@@ -118,12 +118,9 @@ class Search:
             placement = self.times.reshaped(placement, old, new)
         return placement if self._affords(combination, placement) else self.times.earliest(new)
 
-    def seed_for(self, *purpose: object) -> tuple[int, int]:
-        """It gives the same numbers for the same purpose, whichever thread asks first."""
-        return self._seed, zlib.crc32(repr(purpose).encode())
-
     def random(self, *purpose: object) -> np.random.Generator:
-        return np.random.default_rng(self.seed_for(*purpose))
+        """The same numbers for the same seed and purpose, whichever thread asks first."""
+        return np.random.default_rng([self._seed, zlib.crc32(repr(purpose).encode())])
 
     def is_better(self, new: ScoredDesign, old: ScoredDesign) -> bool:
         """Between equally good designs the one that uses less compound wins."""

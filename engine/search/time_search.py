@@ -95,7 +95,7 @@ class TimeSearch:
         if not (restarts or kicks or is_priced):
             return one_strict_climb(len(slots.list_of))
         return random_attempts(
-            self._search.seed_for(purpose),
+            self._search.random(purpose),
             slot_count=len(slots.list_of),
             free_count=int(leading_slots(slots).sum()),
             candidates=len(slots.near_from),

@@ -18,7 +18,6 @@ DONE = 0
 FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
-_SEARCHING_COMMANDS = ("optimize", "fewest")
 
 
 def _is_debugging() -> bool:
@@ -41,13 +40,6 @@ def _open_app(arguments: Namespace, console: Console) -> int:
     return launch(arguments.session, console.ascii_only, arguments.theme, arguments.threads)
 
 
-def _compile_while_loading(threads: int | None) -> None:
-    from engine.kernels.compiling import prebuild
-    from engine.runtime.monitor import Monitor
-
-    prebuild.start_if_needed(Monitor(threads))
-
-
 def _dispatch(arguments: Namespace, console: Console) -> int:
     """Each branch imports only what it needs, since the engine and the app are slow to load."""
     if arguments.command is None:
@@ -57,8 +49,6 @@ def _dispatch(arguments: Namespace, console: Console) -> int:
 
         show_examples(arguments.name, console)
     else:
-        if arguments.command in _SEARCHING_COMMANDS:
-            _compile_while_loading(arguments.threads)
         from poped_tui.cli.commands import run_command
 
         run_command(arguments, console)
