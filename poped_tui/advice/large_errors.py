@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from engine.precision.assessment import Assessment
 from engine.study.design import SampleId
 from poped_tui.formatting import figure
+from sessions.checks.likely_mistakes import MOST_LIKELY_ERROR_PCT
 from sessions.notices import Notice, NoticeKind
 from sessions.schema.tables import Session
 
-_MOST_LIKELY_PCT = 50
-
 
 def _doubted(session: Session) -> list[str]:
-    return [name for name, own in session.measure.items() if own.error_pct > _MOST_LIKELY_PCT]
+    return [name for name, own in session.measure.items() if own.error_pct > MOST_LIKELY_ERROR_PCT]
 
 
 def truly_low(session: Session, assessment: Assessment) -> tuple[SampleId, ...]:
@@ -30,5 +29,5 @@ def large_error_notices(session: Session) -> Iterator[Notice]:
             "10 to 30 % is usual."
         )
         if measure.quantification_limit is not None:
-            text += f" Above {_MOST_LIKELY_PCT} %, samples below the LOQ are not pointed out."
+            text += f" Above {MOST_LIKELY_ERROR_PCT} %, samples below the LOQ are not pointed out."
         yield Notice(NoticeKind.LARGE_ERROR, text)

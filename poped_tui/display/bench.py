@@ -1,9 +1,8 @@
 """The bench sheet of a design: its groups, how to follow it, and its days."""
 
 from collections.abc import Iterator
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, pairwise
 
-from engine.models.system import PK
 from engine.runtime.monitor import Monitor
 from engine.search.windows import EFFICIENCY, MOST_VISITS
 from engine.study.design import Arm
@@ -43,6 +42,7 @@ from poped_tui.tasks.courses import (
 from poped_tui.tasks.results import DesignResult
 from poped_tui.tasks.sharing import rota_of
 from poped_tui.tasks.timetable import MOST_ACTIONS_LISTED, Timetable, action_count, timetable_of
+from sessions.edits.predose import lacks_predose
 from sessions.english import counted, listing
 from sessions.schema.tables import Group, Session
 from sessions.translate.designs import arms_of
@@ -161,17 +161,6 @@ def _organisation(session: Session, sheet: BenchSheet, timetable: Timetable) -> 
     return " ".join(sentences)
 
 
-def _lacks_a_predose_sample(session: Session, group: Group, steps: list[Step]) -> bool:
-    """Of the drug in blood. A terminal animal cannot give one, nor can one at steady state."""
-    if group.sampling == "terminal" or any(dose.steady for dose in group.doses):
-        return False
-    if group.is_vehicle or PK not in session.measure or not session.measure[PK].blood:
-        return False
-    before_dosing = takewhile(lambda step: not step.dose, steps)
-    is_bled = any(PK in step.measurements for step in steps)
-    return is_bled and not any(PK in step.measurements for step in before_dosing)
-
-
 def _before_dosing(session: Session, sheet: BenchSheet) -> Iterator[str]:
     groups = sheet.design.groups
     if any(dose.steady for group in groups for dose in group.doses):
@@ -179,8 +168,7 @@ def _before_dosing(session: Session, sheet: BenchSheet) -> Iterator[str]:
             "Time 0 is at steady state: dosing starts well before it, and those earlier doses "
             "are neither listed nor counted here."
         )
-    with_steps = zip(groups, sheet.groups, strict=True)
-    if any(_lacks_a_predose_sample(session, group, steps) for group, steps in with_steps):
+    if any(lacks_predose(session, group) for group in groups if not group.is_vehicle):
         yield (
             "A predose blank is usual, but is not listed, nor counted in samples or blood. "
             "To have one, add time 0 to the group's sampling times."

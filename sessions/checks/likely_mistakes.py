@@ -14,6 +14,7 @@ from sessions.translate.model import system_of
 from sessions.units.labels import described_parameter
 from sessions.units.own_units import in_study_units
 
+MOST_LIKELY_ERROR_PCT = 50
 _FAR_FROM_SETS = 2
 _RELATIVE_TO_UNTREATED = re.compile(r"% ?(of )?(control|baseline|vehicle)", re.IGNORECASE)
 _BASELINE_SLACK = 5  # percent

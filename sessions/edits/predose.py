@@ -6,8 +6,10 @@ from sessions.schema.plain_data import get_at
 from sessions.schema.tables import Data, Group, GroupAt, Session
 
 
-def _lacks_one(group: Group) -> bool:
-    """A terminal animal cannot give one, nor can one at steady state."""
+def lacks_predose(session: Session, group: Group) -> bool:
+    """Of the compound in blood. A terminal animal cannot give one, nor can one at steady state."""
+    if PK not in session.measure or not session.measure[PK].blood:
+        return False
     if group.sampling == "terminal" or any(dose.steady for dose in group.doses):
         return False
     times = group.times if isinstance(group.times, tuple) else group.times.get(PK, ())
@@ -16,12 +18,11 @@ def _lacks_one(group: Group) -> bool:
 
 
 def groups_without_predose(session: Session, design: int) -> list[GroupAt]:
-    """None where the compound is not measured in blood, or the experiment has been run."""
-    is_from_blood = PK in session.measure and session.measure[PK].blood
-    if not is_from_blood or session.designs[design].done:
+    """None where the experiment has been run."""
+    if session.designs[design].done:
         return []
     groups = enumerate(session.designs[design].groups)
-    return [GroupAt(design, index) for index, group in groups if _lacks_one(group)]
+    return [GroupAt(design, index) for index, group in groups if lacks_predose(session, group)]
 
 
 @edit

@@ -8,6 +8,7 @@ from poped_tui.app.forms import amounts, fields
 from poped_tui.app.forms.fields import NONE, Cells, Field, Row, Section, Table, Wording, row
 from poped_tui.app.forms.help import Help
 from poped_tui.formatting import exact, measurement_title
+from sessions.checks.likely_mistakes import MOST_LIKELY_ERROR_PCT
 from sessions.edits import measurements
 from sessions.faults import Key
 from sessions.schema.tables import CENSORED, FLOOR, Session
@@ -17,7 +18,6 @@ _BELOW_LOQ = {
     FLOOR: Wording("imprecise", "a number, whose error is the LOQ"),
     CENSORED: Wording("only BLQ", "no number, only that it is lower"),
 }
-_MOST_USUAL_ERROR = 50  # percent
 _ADD = Help("Also measure a metabolite, the compound in a tissue, or anything else.", "brain")
 
 
@@ -37,7 +37,7 @@ def measurements_section(session: Session, more: bool) -> Section:
     for name in session.measure:
         rows.append(table.row(measurement_title(name), _cells(session, name) | {"add": add}))
     largest = max((measure.error_pct for measure in measures), default=0)
-    if largest > _MOST_USUAL_ERROR:  # a narrow Guesses has no pane of warnings
+    if largest > MOST_LIKELY_ERROR_PCT:  # a narrow Guesses has no pane of warnings
         remark = f"An error of {largest:g} % is very large: is it a slip?"
         rows.append(fields.prose(remark, "caution"))
     rows += _analyte_rows(session, more)
